@@ -1,0 +1,48 @@
+"""The exact root locus of a feedback loop with dead time, 1 + k·G(s)·e^(−hs) = 0."""
+
+from typing import TYPE_CHECKING
+
+from .api import (
+    DelayLocus,
+    RootLocus,
+    delay_locus,
+    root_locus,
+    stable_delays,
+    stable_gains,
+    step_response,
+)
+from .core.errors import ComputationError, GainBoundError, InputError
+from .core.plant import Plant
+from .notation.systems import as_plant
+
+if TYPE_CHECKING:
+    from .widget import RootLocusWidget
+
+__all__ = [
+    "ComputationError",
+    "DelayLocus",
+    "GainBoundError",
+    "InputError",
+    "Plant",
+    "RootLocus",
+    "RootLocusWidget",
+    "as_plant",
+    "delay_locus",
+    "root_locus",
+    "stable_delays",
+    "stable_gains",
+    "step_response",
+]
+
+
+def __getattr__(name: str) -> object:
+    # The widget loads bqplot and pandas, which a script that only computes should not wait for.
+    if name == "RootLocusWidget":
+        from .widget import RootLocusWidget  # noqa: PLC0415
+
+        return RootLocusWidget
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""The mathematics: pure functions and frozen results, on numpy and scipy alone."""

@@ -1,0 +1,83 @@
+"""The root locus over the delay, at a fixed gain."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import Complexes, allowing_infinities, frozen
+from .defaults import default_hmax, default_sigma0, default_window, is_neutral, is_pure_delay
+from .delay_family import DelayFamily
+from .errors import GainBoundError, real_number
+from .gain_family import GainFamily
+from .limits import positive_number, scaled_number
+from .loop import Loop
+from .plant import Plant, require_proper
+from .region import Region
+from .results import DelayBranch, DelayBranchPoint, DelayCrossing, DelayLocusData
+from .sweep import Sweep
+from .tracing import trace
+
+
+@allowing_infinities
+def trace_delay_locus(
+    plant: Plant, k: float, sigma0: float | None, hmax: float | None, omega_max: float | None
+) -> DelayLocusData:
+    """The roots at gain `k` on Re s ≥ sigma0, |Im s| ≤ omega_max, for 0 ≤ h ≤ hmax."""
+    require_proper(plant)
+    k = real_number("k", k)
+    hmax = default_hmax(plant, k) if hmax is None else positive_number("hmax", hmax)
+    if omega_max is not None:
+        omega_max = positive_number("omega_max", omega_max)
+    elif sigma0 is None and is_pure_delay(plant):
+        omega_max = default_window(hmax)
+    if sigma0 is None:
+        sigma0 = default_sigma0(replace(plant, delay=hmax), abs(k), omega_max)
+    sigma0 = scaled_number("sigma0", sigma0)
+    region = Region(sigma0, omega_max or math.inf)
+    if k == 0:
+        still = [
+            DelayBranch(frozen(np.full(2, pole)), frozen(np.array([0, hmax])))
+            for pole in plant.poles[region.holds(plant.poles)]
+        ]
+        return DelayLocusData(plant, sigma0, omega_max, {}, k, hmax, tuple(still), (), ())
+    _check_bound(plant, k, region, hmax)
+
+    loop, log_gain = Loop.of(replace(plant, delay=0.0), k), math.log(abs(k))
+    family = DelayFamily(loop, log_gain, hmax, undelayed_roots(loop, log_gain))
+    sweep = Sweep.of(family, region, 0.0)
+    paths = sweep.paths()
+    crossings = sorted(sweep.crossings(paths), key=lambda point: (point[1], -point[0].imag))
+    branch_points = sorted(sweep.branch_points(), key=lambda point: (point[1], -point[0].imag))
+    return DelayLocusData(
+        plant,
+        sigma0,
+        omega_max,
+        {1: sweep},
+        k,
+        hmax,
+        tuple(DelayBranch(frozen(s), frozen(h)) for s, h in paths),
+        tuple(DelayCrossing(*point) for point in crossings),
+        tuple(DelayBranchPoint(*point) for point in branch_points),
+    )
+
+
+def undelayed_roots(loop: Loop, log_gain: float) -> Complexes:
+    """The moving roots without delay. Tracing them keeps its accuracy at any order."""
+    curves, plane = trace(GainFamily(replace(loop, cancelled=loop.cancelled[:0]), log_gain), Region())
+    return Sweep(curves, curves, plane, -math.inf).roots(log_gain)
+
+
+def _check_bound(plant: Plant, k: float, region: Region, hmax: float) -> None:
+    if not is_neutral(plant):
+        return
+    windowed = region.top < math.inf
+    bound = math.exp(0 if windowed else min(0, hmax * region.left)) / abs(plant.gain)
+    if abs(k) >= bound:
+        cure = "Lower k." if abs(k * plant.gain) >= 1 else "Lower k or hmax, or give omega_max."
+        raise GainBoundError(
+            f"The plant has as many zeros as poles, so from the bound |k| = {bound:.6g} on, "
+            f"infinitely many roots lie right of sigma0 = {region.left:g} at some delay in the "
+            f"range. {cure}",
+            bound,
+        )

@@ -1,0 +1,43 @@
+"""The errors that the package raises, and the checks on plain numbers that raise them."""
+
+import math
+from numbers import Real
+
+import numpy as np
+
+
+class InputError(ValueError):
+    """A plant, range or text that cannot be used. The message names the cause."""
+
+
+class GainBoundError(InputError):
+    """A biproper loop with delay has infinitely many roots in the region from `bound` on."""
+
+    def __init__(self, message: str, bound: float = math.nan) -> None:
+        super().__init__(message)
+        self.bound = bound
+
+
+class ComputationError(RuntimeError):
+    """A result failed its own check, so it is withheld."""
+
+
+def real_number(name: str, value: object) -> float:
+    """`value` as a finite float, or an InputError that calls it `name`."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a real number, not {brief(value)}.")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{name} must be finite, not {number}.")
+    return number + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def brief(value: object) -> str:
+    """A repr that is short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 40 else f"{text[:37]}..."

@@ -1,0 +1,93 @@
+"""The root locus over the gain."""
+
+import math
+
+import numpy as np
+
+from .arrays import Floats, allowing_infinities, frozen
+from .defaults import default_kmax, default_sigma0, default_window, gain_bound, is_pure_delay
+from .errors import GainBoundError, InputError, real_number
+from .gain_family import GainFamily
+from .limits import positive_number, scaled_number
+from .loop import Loop
+from .plant import Plant
+from .region import Region
+from .results import Branch, BranchPoint, Crossing, GainLocus
+from .stability import Stability
+from .sweep import Sweep
+
+
+@allowing_infinities
+def trace_gain_locus(
+    plant: Plant, sigma0: float | None, kmax: float | None, kmin: float, omega_max: float | None
+) -> GainLocus:
+    """The locus of `plant` on Re s ≥ sigma0, |Im s| ≤ omega_max, for kmin ≤ k ≤ kmax."""
+    kmin = real_number("kmin", kmin)
+    if omega_max is not None:
+        omega_max = positive_number("omega_max", omega_max)
+    elif plant.delay and (sigma0 is None or kmax is None) and is_pure_delay(plant):
+        omega_max = default_window(plant.delay)
+    if sigma0 is not None:
+        sigma0 = scaled_number("sigma0", sigma0)
+    if kmax is None:
+        kmax = max(default_kmax(Stability(plant), sigma0), 2 * kmin)
+    kmin, kmax = gain_range(kmin, kmax)
+    largest = max(kmax, -kmin)
+    if sigma0 is None:
+        sigma0 = default_sigma0(plant, largest, omega_max)
+    if largest >= gain_bound(plant, sigma0) and not (omega_max and is_pure_delay(plant)):
+        raise _past_bound(plant, sigma0, largest)
+
+    region = Region(sigma0, omega_max or math.inf)
+    sweeps: dict[int, Sweep] = {}
+    branches, crossings, branch_points = [], [], []
+    # The paper's remark on negative gains: they are the positive gains of −G.
+    for sign, low, high in ((1, kmin, kmax), (-1, -kmax, -kmin)):
+        if high <= 0:
+            continue
+        family = GainFamily(Loop.of(plant, sign), math.log(high))
+        sweep = sweeps[sign] = Sweep.of(family, region, math.log(low) if low > 0 else -math.inf)
+        paths, gains = sweep.paths(), _Gains(sweep, sign, low, high)
+        crossings += [Crossing(s, gains.one(t), way) for s, t, way in sweep.crossings(paths)]
+        branch_points += [BranchPoint(s, gains.one(t), n) for s, t, n in sweep.branch_points()]
+        finite = (path.finite() for path in paths)
+        branches += [Branch(frozen(s), frozen(gains.many(t))) for s, t in finite if len(s)]
+    crossings.sort(key=lambda point: (abs(point.k), -point.s.imag))
+    branch_points.sort(key=lambda point: (abs(point.k), -point.s.imag))
+    found = tuple(branches), tuple(crossings), tuple(branch_points)
+    return GainLocus(plant, sigma0, omega_max, sweeps, kmin, kmax, *found)
+
+
+def gain_range(kmin: float, kmax: float) -> tuple[float, float]:
+    """The checked ends of a range of gains."""
+    kmin, kmax = real_number("kmin", kmin), real_number("kmax", kmax)
+    if kmin >= kmax:
+        raise InputError(f"kmax = {kmax:g} must be above kmin = {kmin:g}.")
+    return kmin, kmax
+
+
+class _Gains:
+    """k from t = ln|k|, exact at the ends of the range."""
+
+    def __init__(self, sweep: Sweep, sign: int, low: float, high: float) -> None:
+        self._sign = sign
+        self._ends = {sweep.first: sign * max(low, 0) + 0.0, math.log(high): sign * high}
+        self._low, self._high = max(low, 0), high
+
+    def one(self, t: float) -> float:
+        return self._ends.get(t, self._sign * math.exp(t))
+
+    def many(self, t: Floats) -> Floats:
+        k = self._sign * np.minimum(np.maximum(np.exp(t), self._low), self._high)
+        k[0], k[-1] = self.one(t.item(0)), self.one(t.item(-1))
+        return np.asarray(k)
+
+
+def _past_bound(plant: Plant, sigma0: float, gain: float) -> GainBoundError:
+    bound = gain_bound(plant, sigma0)
+    return GainBoundError(
+        f"The plant has as many zeros as poles, so from the bound |k| = e^(h·sigma0)/|G(∞)| = "
+        f"{bound:.6g} on, infinitely many roots lie right of sigma0 = {sigma0:g}. The range "
+        f"reaches {gain:g}: keep it below the bound, or move sigma0 to the right.",
+        bound,
+    )

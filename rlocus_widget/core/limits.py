@@ -1,0 +1,44 @@
+"""The sizes past which a request is refused. docs/python.md lists them."""
+
+from .errors import InputError, real_number
+
+MAX_ORDER = 200
+MAX_BRANCHES = 50_000
+# Cubes of distances and of their reciprocals must stay inside the range of a float.
+SMALLEST, LARGEST = 1e-30, 1e30
+
+
+def scaled_number(name: str, value: object) -> float:
+    """A time or a frequency: zero, or of a size that the arithmetic can carry."""
+    number = real_number(name, value)
+    if number and not SMALLEST <= abs(number) <= LARGEST:
+        raise InputError(
+            f"{name} = {number:g} is outside the sizes from {SMALLEST:g} to {LARGEST:g}. "
+            "Choose another unit of time."
+        )
+    return number
+
+
+def positive_number(name: str, value: object) -> float:
+    """A scaled number above zero."""
+    number = scaled_number(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {number:g}.")
+    return number
+
+
+def check_order(order: int) -> None:
+    """Refuse more poles, or more zeros, than the limit."""
+    if order > MAX_ORDER:
+        raise InputError(
+            f"The order would be {order}, and the limit is {MAX_ORDER}. Use fewer poles and zeros."
+        )
+
+
+def check_branch_count(count: float) -> None:
+    """Refuse a locus before anything is allocated for its branches."""
+    if not count <= MAX_BRANCHES:
+        raise InputError(
+            f"The region holds about {count:.2g} branches, and the limit is {MAX_BRANCHES:,}. "
+            "Give a (smaller) omega_max, move sigma0 to the right, or shorten the range."
+        )

@@ -1,0 +1,158 @@
+"""Roots of a real polynomial, with repeated roots recovered as repeated.
+
+Rounding scatters an m-fold root by about ε^(1/m), which is 3% for m = 10. A repeated root is
+accepted only where a polynomial that has it matches every coefficient to rounding.
+"""
+
+import numpy as np
+
+from .arrays import EPS, Complexes, Floats, allowing_infinities, with_conjugates
+from .errors import InputError
+
+# Past this degree coefficients say too little about their roots to search for repeats.
+_MAX_DEGREE_SEARCHED = 48
+# A candidate is worth a fit when the lower derivatives vanish this nearly.
+_PROMISING = 1e-7
+_FIT_ITERATIONS = 8
+
+# A monic real factor of degree one or two, and how often it repeats.
+_Repeat = tuple[Floats, int]
+
+
+@allowing_infinities
+def polynomial_roots(coefficients: Floats) -> Complexes:
+    """All roots, rightmost first, of coefficients that run from a non-zero highest power down."""
+    trimmed = np.trim_zeros(coefficients, "b")
+    at_origin = np.zeros(len(coefficients) - len(trimmed), complex)
+    degree = len(trimmed) - 1
+    if degree == 0:
+        return at_origin
+    # Scaling s by a power of two is exact, and brings the roots near 1.
+    shift = round((np.log2(abs(trimmed[-1])) - np.log2(abs(trimmed[0]))) / degree)
+    monic = np.ldexp(trimmed / trimmed[0], -shift * np.arange(degree + 1))
+    if not (np.isfinite(monic).all() and monic[-1] and abs(shift) < 1000):
+        raise InputError("The coefficients span too many orders of magnitude. Rescale time.")
+    roots = _simple_roots(monic)
+    if degree <= _MAX_DEGREE_SEARCHED and _blurred(monic, roots):
+        repeats, rest = _split_repeats(monic)
+        repeated = [np.tile(_simple_roots(factor), count) for factor, count in repeats]
+        roots = np.concatenate([*repeated, _simple_roots(rest)])
+    found = np.concatenate([at_origin, [tidy(root) for root in roots * 2.0**shift]])
+    return found[np.lexsort((-found.imag, np.abs(found.imag), -found.real))]
+
+
+def tidy(root: complex, tolerance: float = 16 * EPS) -> complex:
+    """The root with each part as a short decimal, or zero, where rounding alone hides that."""
+    slack = tolerance * abs(root)
+    parts = []
+    for part in (root.real, root.imag):
+        short = 0.0 if abs(part) <= slack else float(f"{part:.10g}")
+        parts.append(short if abs(short - part) <= slack else part)
+    return complex(*parts)
+
+
+def _simple_roots(monic: Floats) -> Complexes:
+    """Eigenvalues of the companion matrix, polished where they stand well apart."""
+    roots = np.roots(monic).astype(complex)
+    if len(roots) < 2 or _blurred(monic, roots):
+        return roots
+    upper = roots[roots.imag >= 0]
+    for _ in range(2):
+        step = np.polyval(monic, upper) / np.polyval(np.polyder(monic), upper)
+        upper = upper - np.where(np.isfinite(step), step, 0)
+    # A real part within the root's own uncertainty is an undamped mode, not a sign.
+    upper.real[np.abs(upper.real) <= _uncertainty(monic, upper)] = 0
+    return with_conjugates(upper)
+
+
+def _uncertainty(monic: Floats, roots: Complexes) -> Floats:
+    slope = np.abs(np.polyval(np.polyder(monic), roots))
+    return np.asarray(EPS * np.polyval(np.abs(monic), np.abs(roots)) / slope)
+
+
+def _blurred(monic: Floats, roots: Complexes) -> bool:
+    gaps = np.abs(roots[:, None] - roots)
+    np.fill_diagonal(gaps, np.inf)
+    return bool((_uncertainty(monic, roots) >= 1e-4 * gaps.min(axis=1)).any())
+
+
+def _split_repeats(monic: Floats) -> tuple[list[_Repeat], Floats]:
+    """Repeated factors, highest multiplicity first, and the polynomial that remains."""
+    repeats: list[_Repeat] = []
+    rest = monic
+    count = len(monic) - 1
+    while count >= 2:
+        for factor in _candidates(rest, count):
+            fitted = _fit(monic, [*repeats, (factor, count)])
+            if fitted:
+                repeats, rest = fitted
+                break
+        else:
+            count -= 1
+    return repeats, rest
+
+
+def _candidates(monic: Floats, count: int) -> list[Floats]:
+    """An m-fold root is a simple root of derivative m − 1 at which the lower ones vanish."""
+    if count >= len(monic):
+        return []
+    points = np.roots(np.polyder(monic, count - 1)).astype(complex)
+    points = points[(points.imag == 0) | ((points.imag > 0) & (2 * count < len(monic)))]
+    misfit = np.zeros(len(points))
+    for order in range(count - 1):
+        derivative = np.polyder(monic, order)
+        size = np.polyval(np.abs(derivative), np.abs(points))
+        misfit = np.maximum(misfit, np.abs(np.polyval(derivative, points)) / size)
+    best = [index for index in np.argsort(misfit)[:3] if misfit[index] < _PROMISING]
+    return [np.poly(with_conjugates(points[[index]])).real for index in best]
+
+
+def _fit(monic: Floats, repeats: list[_Repeat]) -> tuple[list[_Repeat], Floats] | None:
+    """Gauss–Newton on the factors' coefficients. None if the misfit stays above rounding."""
+    weight = 1 / np.poly(-np.abs(np.roots(monic)))[1:]
+    factors = [factor.copy() for factor, _ in repeats]
+    counts = [count for _, count in repeats]
+    known = _product(factors, counts)
+    rest = np.eye(1, len(monic) - len(known) + 1)[0]
+    if len(rest) > 1:
+        shortfall = (monic - np.convolve(known, rest))[1:]
+        rest[1:] = _least_squares(_shifts(known, len(rest) - 1), shortfall, weight)
+    factors.append(rest)
+    counts.append(1)
+    for _ in range(_FIT_ITERATIONS):
+        shortfall = (monic - _product(factors, counts))[1:]
+        if not np.isfinite(shortfall * weight).all():
+            return None
+        columns = []
+        for index, factor in enumerate(factors):
+            one_less = [count - (other == index) for other, count in enumerate(counts)]
+            columns += _shifts(counts[index] * _product(factors, one_less), len(factor) - 1)
+        step = _least_squares(columns, shortfall, weight)
+        for factor in factors:
+            factor[1:] += step[: len(factor) - 1]
+            step = step[len(factor) - 1 :]
+    misfit = np.abs((monic - _product(factors, counts))[1:] * weight).max()
+    if not misfit <= (4 + len(monic) / 2) * EPS:
+        return None
+    return list(zip(factors[:-1], counts[:-1], strict=True)), factors[-1]
+
+
+def _product(factors: list[Floats], counts: list[int]) -> Floats:
+    product = np.ones(1)
+    for factor, count in zip(factors, counts, strict=True):
+        for _ in range(count):
+            product = np.convolve(product, factor)
+    return product
+
+
+def _shifts(polynomial: Floats, count: int) -> list[Floats]:
+    """The polynomial times s^(count−1), …, s, 1, padded to one length."""
+    return [np.convolve(polynomial, power) for power in np.eye(count)]
+
+
+def _least_squares(columns: list[Floats], target: Floats, weight: Floats) -> Floats:
+    matrix = np.array(columns).T * weight[:, None]
+    size = np.linalg.norm(matrix, axis=0)
+    if not (np.isfinite(size).all() and size.all()):
+        return np.full(len(columns), np.nan)
+    return np.asarray(np.linalg.lstsq(matrix / size, target * weight, rcond=None)[0] / size)

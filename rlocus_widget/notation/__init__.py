@@ -1,0 +1,1 @@
+"""What people type, to a `Plant` and back. Nothing here evaluates code."""

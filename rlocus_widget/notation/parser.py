@@ -1,0 +1,207 @@
+"""The grammar of arithmetic that transfer functions and root lists share."""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Callable
+
+from ..core.errors import InputError
+from .rational import Rational
+from .tokens import CLOSERS, NotationError, Token, error_at
+
+_SYMBOLS = {
+    "s": Rational(1, Counter([(1 + 0j, 0j)])),
+    "k": Rational(1, gain_power=1),
+    "j": Rational(1j),
+    "pi": Rational(math.pi),
+}
+SIGNS = ("+", "-", "±")
+_FACTOR_STARTS = {"number", "exp", "sqrt", "e", *_SYMBOLS, *CLOSERS}
+# Arithmetic is bounded by the order, so this bounds the time that a text can take.
+MAX_OPERATIONS = 6000
+
+
+class Parser:
+    """Recursive descent over tokens. `notes` says how text with two readings was taken."""
+
+    def __init__(self, text: str, tokens: list[Token]) -> None:
+        self.text, self.tokens = text, tokens
+        self.index = 0
+        self.notes: list[str] = []
+        self.plus_minus: int | None = None  # what ± stands for, where it is allowed
+        self._operations = 0
+
+    @property
+    def next(self) -> Token:
+        """The token that is read next."""
+        return self.tokens[self.index]
+
+    def take(self) -> Token:
+        """Consume a token."""
+        token = self.next
+        self.index += token.kind != "end"
+        return token
+
+    def fail(self, token: Token, cause: str) -> NotationError:
+        """An error at `token`."""
+        return error_at(self.text, token.start, cause)
+
+    def note(self, message: str) -> None:
+        """Tell the user, once, how something was read."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def typed(self, first: Token) -> str:
+        """The text from `first` to the last token read, cut short if it is long."""
+        text = self.text[first.start : self.tokens[self.index - 1].end]
+        return text if len(text) <= 40 else f"{text[:18]}…{text[-18:]}"
+
+    def unexpected(self) -> NotationError:
+        """The error for a token that cannot continue what came before."""
+        if self.next.kind == "number":
+            return self.fail(self.next, "An operator such as * or ^ is missing before this number")
+        return self.fail(self.next, f"“{self.next.kind}” is not expected here")
+
+    def apply(self, token: Token, action: Callable[..., Rational], *values: Rational) -> Rational:
+        """Do one operation, and blame `token` if it fails."""
+        self._operations += 1
+        if self._operations > MAX_OPERATIONS:
+            cause = f"The text needs more than the limit of {MAX_OPERATIONS} operations: shorten it"
+            raise self.fail(token, cause)
+        try:
+            return action(*values)
+        except InputError as error:
+            raise self.fail(token, str(error).rstrip(".")) from None
+        except (OverflowError, ZeroDivisionError):
+            raise self.fail(token, "The value overflows: rescale the numbers") from None
+
+    def sum(self) -> Rational:
+        """Terms joined by signs."""
+        value = self.product()
+        while self.next.kind in SIGNS:
+            value = self.apply(self.next, operator.add, value, self.product())
+        return value
+
+    def product(self, spaces_multiply: bool = True) -> Rational:
+        """Factors joined by *, / or nothing."""
+        value = self._signed()
+        while True:
+            token = self.next
+            if token.kind == "*":
+                self.take()
+                value = self.apply(token, operator.mul, value, self._signed())
+            elif token.kind == "/":
+                self.take()
+                value = self.apply(token, operator.truediv, value, self._divisor(spaces_multiply))
+            elif self._juxtaposed(spaces_multiply):
+                value = self.apply(token, operator.mul, value, self._power())
+            else:
+                return value
+
+    def _juxtaposed(self, spaces_multiply: bool) -> bool:
+        before, token = self.tokens[self.index - 1], self.next
+        if token.kind == "number":
+            # j2 is an imaginary number, but s2 and (s+1)2 may have lost their ^.
+            lone_j = before.kind == "j" and self.tokens[self.index - 2].kind != "number"
+            return lone_j and (spaces_multiply or not token.spaced or self._after_sign(2))
+        if token.spaced and not spaces_multiply:
+            return token.kind == "j" and before.kind == "number" and self._after_sign(2)
+        return token.kind in _FACTOR_STARTS
+
+    def _after_sign(self, back: int) -> bool:
+        """Whether the token that far back is a sign with a space after it, as in 1 + 2 j."""
+        return self.tokens[self.index - back].kind in SIGNS and self.tokens[self.index - 1].spaced
+
+    def _divisor(self, spaces_multiply: bool) -> Rational:
+        """People write 1/s(s+1) for 1/(s(s+1)), but 1/2 s for half of s."""
+        first = self.next
+        value = self._signed()
+        alone = self.index
+        while self._juxtaposed(spaces_multiply) and self.next.kind not in ("e", "exp"):
+            if value.is_constant and (self.next.spaced or self.next.kind == "j"):
+                self.note(f"Divided by “{self.typed(first)}” only, not by what follows it.")
+                return value
+            value = self.apply(self.next, operator.mul, value, self._power())
+        if self.index > alone:
+            self.note(f"Divided by all of “{self.typed(first)}”.")
+        return value
+
+    def _sign(self) -> int:
+        sign = 1
+        while self.next.kind in SIGNS:
+            token = self.take()
+            if token.kind == "±" and self.plus_minus is None:
+                raise self.fail(token, "± belongs in a list of poles or zeros")
+            sign *= {"+": 1, "-": -1, "±": self.plus_minus or 1}[token.kind]
+        return sign
+
+    def _signed(self, depth: int = 0) -> Rational:
+        sign = self._sign()
+        value = self._power(depth)
+        return value if sign > 0 else -value
+
+    def _power(self, depth: int = 0) -> Rational:
+        value = self._atom()
+        if self.next.kind != "^":
+            return value
+        token = self.take()
+        if depth >= 2:
+            raise self.fail(token, "Powers of powers need brackets")
+        return self.apply(token, operator.pow, value, self._signed(depth + 1))
+
+    def _atom(self) -> Rational:
+        token = self.take()
+        if token.kind == "number":
+            self._note_lost_caret(token)
+            return Rational(token.value)
+        if token.kind in _SYMBOLS:
+            return _SYMBOLS[token.kind]
+        if token.kind in CLOSERS:
+            value = self.sum()
+            if self.next.kind != CLOSERS[token.kind]:
+                raise self.unexpected()
+            self.take()
+            return value
+        if token.kind == "e":
+            return self.apply(token, Rational.exp, self._exponent_of_e(token))
+        if token.kind in ("exp", "sqrt"):
+            if self.next.kind not in CLOSERS and (token.kind, self.next.kind) != ("sqrt", "number"):
+                raise self.fail(token, f"{token.kind} needs its argument in brackets")
+            if token.kind == "exp":
+                return self.apply(token, Rational.exp, self._atom())
+            return self.apply(token, operator.pow, self._atom(), Rational(0.5))
+        raise self.fail(token, "A number, s or a bracket is missing")
+
+    def _exponent_of_e(self, letter: Token) -> Rational:
+        """A bracket, or else a sign, a number and an s, as in e^-30s."""
+        before = self.tokens[self.index - 2]
+        if self.take().kind != "^":
+            raise self.fail(letter, "e needs a power, as in e^(-2s)")
+        sign = self._sign()
+        if self.next.kind not in ("number", "s", *CLOSERS):
+            raise self.fail(self.next, "e needs a power, as in e^(-2s)")
+        first, value = self.next, self._atom()
+        if first.kind == "number":
+            starred = self.next.kind == "*" and self.tokens[self.index + 1].kind == "s"
+            self.index += starred
+            if self.next.kind == "s":
+                value = self.apply(first, operator.mul, value, self._atom())
+            power = f"{'-' if sign < 0 else ''}{self.typed(first)}"
+            if before.kind == "number" and not letter.spaced:
+                factor = self.text[before.start : before.end]
+                self.note(
+                    f"Read “{self.typed(before)}” as {factor}·exp({power}), not with a power of "
+                    f"ten. For that write {factor}e{sign * first.value:g}."
+                )
+            elif starred:
+                self.note(f"Read “{self.typed(letter)}” as exp({power}).")
+        return value if sign > 0 else -value
+
+    def _note_lost_caret(self, number: Token) -> None:
+        """Pasted from print, 10e^(-2s)/(…) arrives as 10e-2s/(…)."""
+        following = [token.kind for token in self.tokens[self.index : self.index + 2]]
+        if following == ["s", "/"] and "e" in self.typed(number).lower():
+            self.note(
+                f"Read “{self.typed(number)}” as the number {number.value:g}. "
+                "For a delay write e^(-hs)."
+            )

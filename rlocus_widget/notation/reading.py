@@ -1,0 +1,162 @@
+"""Transfer functions, root lists and single numbers, as people write them."""
+
+import operator
+import re
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..core.arrays import allowing_infinities
+from ..core.errors import InputError
+from ..core.limits import check_order
+from ..core.plant import SAME_POINT, Plant, pair_conjugates
+from .parser import SIGNS, Parser
+from .tokens import CLOSERS, blanked, error_at, plain, tokenize
+from .writing import root_text
+
+_T = TypeVar("_T")
+
+_HEADING = r"^\s*[a-z]\w{0,11}\s*(?:\(\s*s\s*\)\s*)?:?="
+_NUMPY_WORDS = r"\b(?:np\.|numpy\.)?(?:array|(?:float|int|complex)\d+)(?=\()|dtype=[\w.]+|shape=\(\d+,\)"
+_TIGHT_COMMA = r"(?<=[0-9]),(?=[0-9])"
+
+
+@dataclass(frozen=True)
+class Read(Generic[_T]):
+    """A value, and what the user should know about how it was read."""
+
+    value: _T
+    notes: tuple[str, ...]
+
+
+@allowing_infinities
+def read_plant(text: str) -> Read[Plant]:
+    """The plant of an expression in s."""
+    parser = _expression_parser(text, "Type a transfer function, such as exp(-s)/(s(s+2))")
+    value = parser.sum()
+    if parser.next.kind != "end":
+        raise parser.unexpected()
+    if value.delay < 0:
+        token = next(token for token in parser.tokens if token.kind in ("e", "exp"))
+        cause = f"This is a prediction, not a delay. A delay has a minus: exp({value.delay:g}s)"
+        raise parser.fail(token, cause)
+    try:
+        return Read(value.plant(), tuple(parser.notes))
+    except (OverflowError, ZeroDivisionError):
+        raise InputError("The plant's gain overflows. Rescale the numbers.") from None
+
+
+@allowing_infinities
+def read_number(text: str) -> Read[float]:
+    """A real number, which may be written as arithmetic."""
+    parser = _expression_parser(text, "Type a number")
+    first, value = parser.next, parser.sum()
+    if parser.next.kind != "end":
+        raise parser.unexpected()
+    if not value.is_constant or value.gain.imag:
+        raise parser.fail(first, "This must be a real number")
+    return Read(float(value.gain.real), tuple(parser.notes))
+
+
+@allowing_infinities
+def read_roots(text: str) -> Read[list[complex]]:
+    """A list of poles or zeros. A complex one without its conjugate is given one."""
+    simple = blanked(_NUMPY_WORDS, blanked(_HEADING, plain(text)))
+    simple, notes = _resolve_list_commas(text, simple)
+    parser = _ListParser(text, tokenize(text, simple))
+    roots = np.array(parser.items(), complex)
+    roots.imag[np.abs(roots.imag) <= SAME_POINT * np.abs(roots)] = 0
+    added = [root.conjugate() for root in pair_conjugates(roots)]
+    if added:
+        listed = ", ".join(root_text(root) for root in added[:4]) + ", …" * (len(added) > 4)
+        notes.append(f"Added the conjugate{'s' * (len(added) > 1)} {listed}.")
+    return Read([*roots.tolist(), *added], (*notes, *parser.notes))
+
+
+def _expression_parser(text: str, if_empty: str) -> Parser:
+    simple = blanked(r";\s*$", blanked(_HEADING, plain(text)))
+    if not simple.strip():
+        raise InputError(f"{if_empty}.")
+    grouped = re.search(r"(?<![0-9.,])([1-9][0-9]{0,2}),([0-9]{3})(?![0-9])", simple)
+    if grouped:
+        left, right = grouped.groups()
+        cause = f"This could be {left}.{right} or {left}{right}: write the one you mean"
+        raise error_at(text, grouped.start(), cause)
+    return Parser(text, tokenize(text, re.sub(_TIGHT_COMMA, ".", simple)))
+
+
+def _resolve_list_commas(text: str, simple: str) -> tuple[str, list[str]]:
+    """Decide whether a comma between digits is a decimal comma or separates two roots."""
+    tight = re.search(r"[-+]?(?<![0-9])([0-9]+),([0-9]+)", simple)
+    if not tight or re.search(r"[0-9],[0-9]+[,.][0-9]|\.[0-9]+,[0-9]", simple):
+        return simple, []
+    typed = text[tight.start() : tight.end()][:30]
+    decimal, listed = typed.replace(",", "."), typed.replace(",", ", ")
+    inner = simple.strip(" \t\r\n[](){}")
+    if re.search(r",[-+]", inner) and ";" not in inner:
+        return simple, [f"Read “{typed}” as two roots, {listed}."]
+    others = re.search(r";|,\s|[0-9ij]\s+[-+]?[0-9]+(?![0-9,]*[ij])", inner)
+    if others or tight[0].startswith("-0,") or "±" in inner:
+        return re.sub(_TIGHT_COMMA, ".", simple), [f"Read “{typed}” as {decimal}."]
+    cause = f"This could be one root, {decimal}, or two, {listed}: write the one you mean"
+    raise error_at(text, tight.start(), cause)
+
+
+class _ListParser(Parser):
+    """Roots apart by commas, semicolons or spaces, in any brackets."""
+
+    def items(self) -> list[complex]:
+        roots: list[complex] = []
+        while self.next.kind != "end":
+            if self.next.kind in (",", ";", *CLOSERS.values()) or self._opens_list():
+                self.take()
+                continue
+            start = self.index
+            roots.append(self._root(+1))
+            if self._passed("±", start):
+                self.index = start
+                roots.append(self._root(-1))
+            check_order(len(roots))
+            if not (self.next.spaced or self.next.kind in (",", ";", "end", *CLOSERS.values())):
+                raise self.unexpected()
+        return roots
+
+    def _opens_list(self) -> bool:
+        """A bracket holds a list unless arithmetic goes on after it."""
+        if self.next.kind not in CLOSERS:
+            return False
+        index, depth = self.index + 1, 1
+        while depth:
+            kind = self.tokens[index].kind
+            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
+            index += 1
+        after = self.tokens[index]
+        if after.kind in SIGNS:
+            return after.spaced and not self.tokens[index + 1].spaced
+        apart = after.spaced and after.kind not in ("*", "/", "^")
+        return apart or after.kind in (",", ";", "end", "[", *CLOSERS.values())
+
+    def _root(self, plus_minus: int) -> complex:
+        self.plus_minus = plus_minus
+        start, first = self.index, self.next
+        value = self.product(spaces_multiply=False)
+        imaginary = self._passed("j", start)
+        while self.next.kind in SIGNS:
+            start, sign = self.index, self.next
+            leans_right = sign.spaced and not self.tokens[start + 1].spaced
+            term = self.product(spaces_multiply=False)
+            completes = self._passed("j", start) != imaginary
+            # “-1 -2” is two roots, but NumPy prints one as “-1. +2.j”.
+            if leans_right and (imaginary or not (completes or sign.kind == "±")):
+                self.index = start
+                break
+            value, imaginary = self.apply(sign, operator.add, value, term), imaginary or completes
+            if sign.kind != "±" and (leans_right or not completes):
+                self.note(f"Read “{self.typed(first)}” as one root, {root_text(value.gain)}.")
+        if not value.is_constant:
+            raise self.fail(first, "A pole or zero is a number, without s or K")
+        return complex(value.gain)
+
+    def _passed(self, kind: str, start: int) -> bool:
+        return any(token.kind == kind for token in self.tokens[start : self.index])

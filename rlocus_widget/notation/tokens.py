@@ -1,0 +1,141 @@
+"""Typed text as tokens that remember where they stood."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..core.errors import InputError
+
+# Room for the largest plant, printed in full precision.
+MAX_LENGTH = 30_000
+MAX_NESTING = 40
+
+_LOOKALIKES = {
+    **dict.fromkeys("\u2212\u2013\u2014\u2010\u2011\u2012\ufe63", "-"),
+    **dict.fromkeys("\u00d7\u00b7\u22c5\u2217\u2022\u2219", "*"),
+    **dict.fromkeys("\u00f7\u2044\u2215", "/"),
+    **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", " "),
+    "\u02c6": "^",
+}
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ˢ", "0123456789+-s", strict=True))
+_ALIASES = {"**": "^", "+/-": "±", "∓": "±", "√": "sqrt", "π": "pi", "i": "j"}
+_NAMES = "exp|sqrt|pi|[seijk]"
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+)
+       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)
+       | (?P<raised>[{"".join(_SUPERSCRIPTS)}]+)
+       | (?P<symbol>\*\*|\+/-|[-+*/^±∓√π,;()\[\]{{}}])
+       | (?P<word>[a-z]+)""",
+    re.VERBOSE,
+)
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+class NotationError(InputError):
+    """Text that cannot be read. `position` is the index of the character at fault."""
+
+    def __init__(self, message: str, position: int = 0) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+def error_at(text: str, position: int, cause: str) -> NotationError:
+    """An error that gives the cause and the place."""
+    excerpt = " ".join(text[position : position + 12].split())
+    place = f"at character {position + 1}, “{excerpt}”" if excerpt else "at the end"
+    return NotationError(f"{cause} ({place}).", position)
+
+
+class Token(NamedTuple):
+    """`kind` is "number", "end", a name or a symbol. `spaced` tells of white space before it."""
+
+    kind: str
+    start: int
+    end: int
+    spaced: bool = False
+    value: float = 0.0
+
+
+def plain(text: str) -> str:
+    """`text` in lower case with plain signs, one character for each, so that places are kept."""
+    if len(text) > MAX_LENGTH:
+        raise NotationError(
+            f"The text has {len(text):,} characters, and the limit is {MAX_LENGTH:,}. Shorten it.",
+            MAX_LENGTH,
+        )
+    return text.translate({ord(char): _plain_character(char) for char in set(text)})
+
+
+def _plain_character(char: str) -> str:
+    if char in _SUPERSCRIPTS:
+        return char
+    # Only wide and mathematical letter forms: a subscript digit is not a digit.
+    wide = unicodedata.decomposition(char).startswith(("<wide>", "<font>"))
+    simple = _LOOKALIKES.get(char, unicodedata.normalize("NFKC", char) if wide else char).lower()
+    return simple if len(simple) == 1 else char
+
+
+def blanked(pattern: str, text: str) -> str:
+    """`text` with spaces in place of whatever matches."""
+    return re.sub(pattern, lambda match: " " * len(match[0]), text)
+
+
+def tokenize(text: str, simple: str) -> list[Token]:
+    """The tokens of `simple`, the plain form of `text`, with balanced brackets and an end."""
+    tokens: list[Token] = []
+    position, spaced = 0, False
+    while position < len(simple):
+        match = _TOKEN.match(simple, position)
+        if not match:
+            cause = "Infinity is not allowed" if simple[position] == "∞" else ""
+            raise error_at(text, position, cause or f"Unknown symbol {text[position]!r}")
+        if match.lastgroup != "space":
+            first, *rest = _tokens_of(text, match)
+            tokens += [first._replace(spaced=spaced), *rest]
+        position, spaced = match.end(), match.lastgroup == "space"
+    _check_brackets(text, tokens)
+    return [*tokens, Token("end", len(text), len(text))]
+
+
+def _tokens_of(text: str, match: re.Match[str]) -> Iterator[Token]:
+    word, (start, end) = match[0], match.span()
+    if match.lastgroup == "number":
+        value = float(word)
+        if not math.isfinite(value) or (value == 0 and re.match(r"[0.]*[1-9]", word)):
+            raise error_at(text, start, "This number is outside the range from 1e-308 to 1e308")
+        yield Token("number", start, end, value=value)
+    elif match.lastgroup == "raised":
+        yield from (Token("^", start, start), Token("(", start, start))
+        for part in _TOKEN.finditer(" " * start + "".join(map(_SUPERSCRIPTS.__getitem__, word))):
+            if part.lastgroup != "space":
+                yield from _tokens_of(text, part)
+        yield Token(")", end - 1, end)
+    elif match.lastgroup == "symbol":
+        yield Token(_ALIASES.get(word, word), start, end)
+    elif re.fullmatch(f"(?:{_NAMES})+", word):
+        for name in re.finditer(_NAMES, word):
+            yield Token(_ALIASES.get(name[0], name[0]), start + name.start(), start + name.end())
+    elif re.fullmatch("(nan|inf|infinity)[ij]?", word):
+        raise error_at(text, start, f"{'NaN' if 'nan' in word else 'Infinity'} is not allowed")
+    else:
+        name = text[start:end][:20]
+        raise error_at(text, start, f"Unknown symbol “{name}”: use numbers, s, j, exp, sqrt and pi")
+
+
+def _check_brackets(text: str, tokens: list[Token]) -> None:
+    opened: list[Token] = []
+    for token in tokens:
+        if token.kind in CLOSERS:
+            opened.append(token)
+            if len(opened) > MAX_NESTING:
+                cause = f"Brackets are nested deeper than the limit of {MAX_NESTING}: remove some"
+                raise error_at(text, token.start, cause)
+        elif token.kind in CLOSERS.values():
+            if not opened or CLOSERS[opened.pop().kind] != token.kind:
+                cause = f"Unbalanced bracket: nothing opens this “{token.kind}”"
+                raise error_at(text, token.start, cause)
+    if opened:
+        cause = f"Unbalanced bracket: this “{opened[-1].kind}” is never closed"
+        raise error_at(text, opened[-1].start, cause)
