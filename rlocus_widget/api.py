@@ -9,7 +9,7 @@ from .core import results
 from .core.arrays import Floats
 from .core.defaults import default_hmax
 from .core.delay_locus import trace_delay_locus
-from .core.delay_stability import stable_delay_ranges
+from .core.delay_stability import stable_delay_ranges, without_delay
 from .core.errors import InputError, brief, real_number
 from .core.gain_locus import gain_range, trace_gain_locus
 from .core.limits import positive_number
@@ -95,7 +95,7 @@ def stable_delays(plant: object, k: float = 1, hmax: float | None = None) -> lis
     given, k = as_plant(plant), real_number("k", k)
     require_proper(given)
     hmax = default_hmax(given, k) if hmax is None else positive_number("hmax", hmax)
-    return stable_delay_ranges(given, k, hmax)
+    return stable_delay_ranges(without_delay(given), k, hmax)
 
 
 def step_response(plant: object, k: float, t: ArrayLike) -> Floats:

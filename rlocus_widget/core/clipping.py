@@ -66,14 +66,16 @@ class _Edge:
         rows = np.concatenate([plain.repeat(len(_SHARES)), special.repeat(len(_HUB_SHARES))])
         shares = np.concatenate([np.tile(_SHARES, len(plain)), np.tile(_HUB_SHARES, len(special))])
         order = np.argsort(rows, kind="stable")
-        return curves.cut(rows[order], curves.time(rows[order], shares[order]))
+        return curves.sampled(rows[order], shares[order])
 
     def _cut_at_extremes(self, curves: Curves) -> Curves:
         """A node wherever a root turns back, so that no brief visit to the other side is lost."""
         spans = curves.spans
         rows = np.flatnonzero(self._near(spans) & np.isfinite(spans.t0))
         near = spans[rows]
-        speed0, speed1 = (self._speed(curves, *end) for end in ((near.s0, near.t0), (near.s1, near.t1)))
+        speed0, speed1 = (
+            self._speed(curves, *end) for end in ((near.s0, near.t0), (near.s1, near.t1))
+        )
         moving = np.abs(speed0 - speed1) * (near.t1 - near.t0) > 1e-10 * np.abs(near.s1 - near.s0)
         turns = (speed0 * speed1 < 0) & moving
         rows, near = rows[turns], near[turns]
@@ -96,9 +98,7 @@ class _Edge:
         s = np.column_stack([spans.s0, spans.s1]).ravel()
         t = np.column_stack([spans.t0, spans.t1]).ravel()
         depth = self._depth(s)
-        doubtful = np.flatnonzero(self._near(spans).repeat(2))
-        unsure = ~np.isfinite(s)
-        unsure[doubtful] |= np.abs(depth[doubtful]) <= curves.uncertainty(s[doubtful], t[doubtful])
+        unsure = ~np.isfinite(s) | (np.abs(depth) <= curves.uncertainty(s, t))
         side = np.where(unsure, 0, np.sign(depth))
         run, index = np.cumsum(spans.opens).repeat(2), np.arange(len(s))
         earlier = np.maximum.accumulate(np.where(unsure, 0, index))

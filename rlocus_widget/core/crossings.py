@@ -165,22 +165,22 @@ def vertical_profile(loop: Loop, sigma: float, top: float = np.inf) -> Profile:
 def sampled_profile(line: Line, read: Reader, grid: Floats) -> Profile:
     """A profile whose turning points are found on a grid that resolves every pole and zero."""
     at = read(grid)
-    knots = np.unique(
-        np.concatenate(
-            [
-                grid[[0, -1]],
-                turning_points(lambda x: read(x)[:2], grid, at.t, at.t_slope),
-                turning_points(lambda x: read(x)[2:], grid, at.turns, at.turns_slope),
-            ]
-        )
+    extremes = np.concatenate(
+        [
+            _turning_points(lambda x: read(x)[:2], grid, at.t, at.t_slope),
+            _turning_points(lambda x: read(x)[2:], grid, at.turns, at.turns_slope),
+        ]
     )
+    # By symmetry t turns on the real axis, where an interval starts anyway.
+    extremes = extremes[extremes - grid[0] > 1e-6 * (grid[1] - grid[0])]
+    knots = np.unique(np.append(extremes, grid[[0, -1]]))
     at = read(knots)
     noise = line.loop.rounding(line.gaps(knots)) + EPS * TURN * np.abs(at.turns)
     turns = _snap(_pairs(at.turns), _pairs(noise))
     return Profile(line, read, Intervals(_pairs(knots), _pairs(at.t), turns))
 
 
-def turning_points(
+def _turning_points(
     function: Callable[[Floats], tuple[Floats, Floats]], grid: Floats, value: Floats, slope: Floats
 ) -> Floats:
     """The zeros of a smooth function's slope, given its `value` and `slope` on `grid`."""

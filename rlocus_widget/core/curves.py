@@ -121,10 +121,18 @@ class Curves:
         rows, t = rows[inner], t[inner]
         return self.with_spans(self.spans.split(rows, t, self.position(rows, t)))
 
+    def sampled(self, rows: Ints, share: Floats) -> Self:
+        """The curves with nodes at shares of spans, except where t no longer resolves s."""
+        t = self.time(rows, share)
+        hub = self.spans.hub[rows]
+        hub_t, tolerance = np.append(self.hubs.t, np.nan), np.append(self.hubs.tolerance, 0)
+        resolved = ~(np.abs(t - hub_t[hub]) <= 8 * tolerance[hub])
+        return self.cut(rows[resolved], t[resolved])
+
     def divided(self, parts: Ints) -> Self:
         """The curves with each span in `parts` pieces of about equal length."""
         rows, rank = ragged(parts - 1)
-        return self.cut(rows, self.time(rows, (rank + 1) / parts[rows]))
+        return self.sampled(rows, (rank + 1) / parts[rows])
 
     def rows_at(self, t: float) -> Ints:
         """The spans that hold a root at `t`, one for each root."""
@@ -159,8 +167,7 @@ class Curves:
         for index in np.flatnonzero(self.hubs.blur):
             hub = self.hubs[index : index + 1]
             # A branch point's own centre is well conditioned, unlike the roots around it.
-            exact = (s == hub.centre) & (t == hub.t)
-            shift = np.where(exact, 1e-12 * hub.radius, shift)
+            shift = np.where(s == hub.centre, hub.centre_error, shift)
         return np.asarray(shift + 8 * EPS * np.abs(s))
 
 

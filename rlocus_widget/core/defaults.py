@@ -1,12 +1,11 @@
 """Ranges and regions chosen from the plant, for those that the caller leaves out."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from .arrays import allowing_infinities
-from .delay_stability import crossovers, stable_delay_ranges
+from .delay_stability import crossovers, stable_delay_ranges, without_delay
 from .gain_family import GainFamily
 from .loop import Loop
 from .plant import Plant
@@ -84,7 +83,9 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
     points = np.concatenate([plant.poles, plant.zeros])
     depth = 1.4 * max(-points.real.min(initial=0), 0.5 * np.abs(points).max(initial=0))
     if not delay:
-        return -round_up(2 * depth or 2 * (gain * abs(plant.gain)) ** (1 / max(loop.excess, 1)) or 1)
+        return -round_up(
+            2 * depth or 2 * (gain * abs(plant.gain)) ** (1 / max(loop.excess, 1)) or 1
+        )
     depth = round_up(min(depth, 8 / delay) if depth > 0.1 / delay else max(depth, 2 / delay))
     if is_pure_delay(plant) or not gain:
         return -depth
@@ -106,13 +107,24 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
 
 def default_hmax(plant: Plant, k: float) -> float:
     """A delay past the last stable window, or else a few of the loop's own periods."""
-    undelayed = replace(plant, delay=0.0)
-    omega = crossovers(Stability(undelayed).side(k), k).omega if k else np.empty(0)
+    undelayed = without_delay(plant)
+    omega = crossovers(undelayed.side(k), k).omega if k else np.empty(0)
     if not len(omega):
         return round_up(max(3 / Loop.of(plant).scale, 2 * plant.delay))
     horizon = 200 / omega.max()
     ends = [high for _, high in stable_delay_ranges(undelayed, k, horizon) if high < horizon]
     return round_up(max(1.5 * max(ends, default=3 / omega.max()), 1.5 * plant.delay))
+
+
+def default_gain(stability: Stability, kmax: float) -> float:
+    """A gain well inside the first stable range, if there is one."""
+    ranges = stability.stable_gains(0, kmax)
+    low, high = ranges[0] if ranges else (0, 0.4 * kmax)
+    for digits in range(1, 16):
+        k = round_down((low + high) / 2, digits)
+        if k - low > 0.3 * (high - low):
+            break
+    return k
 
 
 def default_window(delay: float) -> float:

@@ -64,7 +64,9 @@ def trace_delay_locus(
 
 def undelayed_roots(loop: Loop, log_gain: float) -> Complexes:
     """The moving roots without delay. Tracing them keeps its accuracy at any order."""
-    curves, plane = trace(GainFamily(replace(loop, cancelled=loop.cancelled[:0]), log_gain), Region())
+    curves, plane = trace(
+        GainFamily(replace(loop, cancelled=loop.cancelled[:0]), log_gain), Region()
+    )
     return Sweep(curves, curves, plane, -math.inf).roots(log_gain)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import TURN, Floats, Table, allowing_infinities, ragged
 from .errors import InputError
-from .plant import Plant, require_proper
+from .plant import Plant
 from .stability import GainSide, Range, Stability
 
 # |kG| within this ratio of 1 at a peak or trough touches it.
@@ -72,10 +72,14 @@ def crossovers(side: GainSide, k: float) -> Crossovers:
     return Crossovers(omega, TURN * (turns - np.rint(turns)), change)
 
 
-def stable_delay_ranges(plant: Plant, k: float, hmax: float) -> list[Range]:
-    """The ranges of h within [0, hmax] on which the loop is stable. The plant's own is ignored."""
-    require_proper(plant)
-    undelayed = Stability(replace(plant, delay=0.0))
+def without_delay(plant: Plant) -> Stability:
+    """The stability of `plant` at h = 0, from which that at every delay follows."""
+    return Stability(replace(plant, delay=0.0))
+
+
+def stable_delay_ranges(undelayed: Stability, k: float, hmax: float) -> list[Range]:
+    """The ranges of h within [0, hmax] on which the loop is stable at gain `k`."""
+    plant = undelayed.plant
     if k == 0:
         return [(0.0, hmax)] if undelayed.verdict(0).status == "stable" else []
     side = undelayed.side(k)
@@ -90,9 +94,11 @@ def stable_delay_ranges(plant: Plant, k: float, hmax: float) -> list[Range]:
     cuts = np.concatenate([[0], delays[later], [last]])
     low, high = cuts[:-1], cuts[1:]
     wide = high - low > _SAME_DELAY * high
-    # One count by Nyquist, well clear of any crossing, anchors the running sum.
-    anchor = np.argmax((high - low)[: len(omega[delays * omega < 2 * TURN]) + 1])
-    there = Stability(replace(plant, delay=(low[anchor] + high[anchor]) / 2)).verdict(k)
+    anchor, there = 0, undelayed.verdict(k)
+    if (np.abs(found.phase_margin) < 1e-6).any():
+        # Roots start on or beside the axis, so count where they have left it.
+        anchor = int(np.argmax((high - low)[: np.count_nonzero(delays * omega < TURN) + 1]))
+        there = Stability(replace(plant, delay=(low[anchor] + high[anchor]) / 2)).verdict(k)
     running = np.cumsum(np.append(0, change[later]))
     stable = wide & (running - running[anchor] + there.unstable_roots == 0)
     return list(zip(low[stable].tolist(), high[stable].tolist(), strict=True))

@@ -37,7 +37,14 @@ def trace_gain_locus(
         sigma0 = default_sigma0(plant, largest, omega_max)
     if largest >= gain_bound(plant, sigma0) and not (omega_max and is_pure_delay(plant)):
         raise _past_bound(plant, sigma0, largest)
+    return trace_within(plant, sigma0, kmax, kmin, omega_max)
 
+
+@allowing_infinities
+def trace_within(
+    plant: Plant, sigma0: float, kmax: float, kmin: float, omega_max: float | None
+) -> GainLocus:
+    """The locus for checked arguments. In a window it may pass a neutral loop's bound."""
     region = Region(sigma0, omega_max or math.inf)
     sweeps: dict[int, Sweep] = {}
     branches, crossings, branch_points = [], [], []

@@ -40,6 +40,11 @@ class Hubs(Table):
         blur = np.exp(self.a.real + self.b.real * np.log(self.tolerance))
         return np.where(self.is_branch_point & ~self.at_infinity, blur, 0)
 
+    @property
+    def centre_error(self) -> Floats:
+        """How far rounding of the plant's data may have moved a branch point's centre."""
+        return np.asarray(1e-3 * self.blur + 1e-14 * np.abs(self.centre))
+
     def clock(self, t: Floats) -> Floats:
         """g at `t`, for each hub."""
         return np.where(self.is_branch_point, np.log(np.abs(t - self.t)), t)

@@ -93,7 +93,9 @@ class GainSide:
         most = intervals.level_count[np.diff(intervals.turns)[:, 0] > 0].sum() + len(intervals) + 2
         self.crossings, self._complete_until = _axis_crossings(self.profile, intervals, most)
         self.fixed_on_axis = bool(_on_axis(loop.cancelled).any())
-        self._counts = np.cumsum(np.append(_count_at_zero_gain(self.profile), self.crossings.change))
+        self._counts = np.cumsum(
+            np.append(_count_at_zero_gain(self.profile), self.crossings.change)
+        )
         # Without delay, an even G has whole stretches of its locus on the axis.
         along = intervals.on_level.all(axis=1) & (np.diff(intervals.turns)[:, 0] == 0)
         self._along_axis = np.sort(intervals.t[along])
@@ -119,11 +121,11 @@ class GainSide:
         if log_gain > self.chain_gain + _MARGINAL:
             return Verdict("unstable", math.inf)
         if log_gain >= self.chain_gain - _MARGINAL:
-            count = _count_right_of(self.profile, self.chain_gain - _MARGINAL)
+            count = count_right_of(self.profile, self.chain_gain - _MARGINAL)
             from_right = self.profile.intervals.t[-1, 0] < self.chain_gain - _MARGINAL
             return _verdict(math.inf if from_right else count, on_axis=True)
         if log_gain > self._complete_until:
-            return _verdict(_count_right_of(self.profile, log_gain), on_axis=False)
+            return _verdict(count_right_of(self.profile, log_gain), on_axis=False)
         crossings = self.crossings
         here = np.abs(crossings.log_gain - log_gain) <= _MARGINAL
         along = (self._along_axis[:, 0] <= log_gain) & (log_gain <= self._along_axis[:, 1])
@@ -134,7 +136,7 @@ class GainSide:
         speeds = np.concatenate([np.abs(self.loop.points), crossings.omega[here]])
         width = _AXIS_WIDTH * speeds[speeds > 0].min(initial=self.loop.scale)
         exact = crossings.log_gain[here].mean() if here.any() else log_gain
-        return _verdict(_count_right_of(vertical_profile(self.loop, width), exact), on_axis=True)
+        return _verdict(count_right_of(vertical_profile(self.loop, width), exact), on_axis=True)
 
     @allowing_infinities
     def crossings_within(self, log_gain: float, omega_max: float) -> AxisCrossings:
@@ -181,9 +183,7 @@ def _count_at_zero_gain(profile: Profile) -> float:
     level = half_level(intervals.turns)
     passed = (level[1:, 0] - level[:-1, 1])[intervals.t[1:, 0] == -np.inf].sum()
     if intervals.t[0, 0] == -np.inf:
-        passed += level[0, 0] - half_level(
-            np.rint(2 * profile.read(np.zeros(1)).turns) / 2
-        ).item()
+        passed += level[0, 0] - half_level(np.rint(2 * profile.read(np.zeros(1)).turns) / 2).item()
     if loop.excess < 0:
         passed += loop.constant.imag / (2 * np.pi) - level[-1, 1]
     right = np.minimum(loop.weights, 0)[line.offsets.real < 0].sum()
@@ -191,7 +191,7 @@ def _count_at_zero_gain(profile: Profile) -> float:
     return float(np.count_nonzero(loop.cancelled.real > margin) - right - 2 * passed)
 
 
-def _count_right_of(profile: Profile, log_gain: float) -> float:
+def count_right_of(profile: Profile, log_gain: float) -> float:
     """Nyquist's count: it needs the phase at the ends of intervals only, however many roots."""
     level = half_level(profile.within(-np.inf, log_gain).turns)
     return _count_at_zero_gain(profile) - 2 * float(np.diff(level).sum())

@@ -74,7 +74,7 @@ class Sweep:
         """(s, t, multiplicity), in both half-planes."""
         family, hubs = self.traced.family, self.traced.hubs
         hubs = hubs[(hubs.t >= self.first) & (hubs.t <= family.stop) & ~hubs.at_infinity]
-        hubs = hubs[self.region.holds(hubs.centre, 1e-12 * (hubs.radius + np.abs(hubs.centre)))]
+        hubs = hubs[self.region.holds(hubs.centre, hubs.centre_error)]
         found = [
             (complex(s), float(t), int(order))
             for centre, t, order in zip(hubs.centre, hubs.t, hubs.order, strict=True)
@@ -89,15 +89,23 @@ class Sweep:
                 found.append((0j, t, moving + 1))
         return found
 
-    def paths(self) -> list[Path]:
-        """The branches of both half-planes. One that passes through infinity is two."""
-        curves = self.inside.divided(_smooth_parts(self.inside))
+    def paths(self, curves: Curves | None = None) -> list[Path]:
+        """The branches of both half-planes, at the nodes of `curves` or else smoothly sampled.
+
+        One that passes through infinity is two.
+        """
+        curves = curves or self.inside.divided(_smooth_parts(self.inside))
         spans = curves.spans
         opens, closes = np.flatnonzero(spans.opens), np.flatnonzero(spans.closes)
         s = np.insert(spans.s1, opens, spans.s0[opens])
         t = np.insert(spans.t1, opens, spans.t0[opens])
+        heads = opens + np.arange(len(opens))
+        # Beside a blurred branch point on the edge, a root may step outside between two nodes.
+        kept = self.region.holds(s, 1e-9 * np.abs(s))
+        kept[heads] = kept[heads - 1] = True
+        s, t, heads = s[kept], t[kept], (np.cumsum(kept) - 1)[heads]
         mirror = s.conj()
-        bounds = np.append(opens + np.arange(len(opens)), len(s)).tolist()
+        bounds = np.append(heads, len(s)).tolist()
         off_axis = curves.off_axis(opens).tolist()
         runs = {}
         for run, (low, high) in enumerate(zip(bounds, bounds[1:], strict=False)):

@@ -18,7 +18,9 @@ from .writing import root_text
 _T = TypeVar("_T")
 
 _HEADING = r"^\s*[a-z]\w{0,11}\s*(?:\(\s*s\s*\)\s*)?:?="
-_NUMPY_WORDS = r"\b(?:np\.|numpy\.)?(?:array|(?:float|int|complex)\d+)(?=\()|dtype=[\w.]+|shape=\(\d+,\)"
+_NUMPY_WORDS = (
+    r"\b(?:np\.|numpy\.)?(?:array|(?:float|int|complex)\d+)(?=\()|dtype=[\w.]+|shape=\(\d+,\)"
+)
 _TIGHT_COMMA = r"(?<=[0-9]),(?=[0-9])"
 
 

@@ -68,7 +68,9 @@ def locus_csv(
     rows += [("root", s, value, "", "") for s in roots.tolist()]
     rows += [("axis crossing", s, at, "", "") for s, at in axis_crossings]
     rows += [("boundary crossing", p.s, parameter_of(p), p.direction, "") for p in locus.crossings]
-    rows += [("branch point", p.s, parameter_of(p), "", p.multiplicity) for p in locus.branch_points]
+    rows += [
+        ("branch point", p.s, parameter_of(p), "", p.multiplicity) for p in locus.branch_points
+    ]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["kind", "real", "imag", "k", "h", "direction", "multiplicity"])

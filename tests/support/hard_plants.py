@@ -144,7 +144,7 @@ def touching(rng):
         plant = problem.plant
         locus = root_locus(plant, -4, problem.kmax, 0, 20)
         for branch in locus.branches:
-            speed = velocity(plant, 1, plant.delay, branch.s).real
+            speed = np.sign(velocity(plant, 1, plant.delay, branch.s).real)
             turns = (speed[:-1] * speed[1:] < 0) & (branch.s.imag[:-1] * branch.s.imag[1:] > 0)
             for index in np.flatnonzero(turns & (branch.k[:-1] > 0))[:1]:
 

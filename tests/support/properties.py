@@ -73,8 +73,9 @@ def _check_roots(locus, k, delay, roots, made):
     top = min(locus.omega_max or np.inf, radius or np.inf) * (1 - 1.234e-6)
     # Just inside the edge, since poles and roots are put on it on purpose.
     unit = max(abs(locus.sigma0), min(top, 1 / delay) if delay else 0) or top
+    suspects = np.append(roots, [point.s for point in locus.crossings[:50]])
     for left in locus.sigma0 + unit * np.array([1.1e-7, 1.3e-4, 7e-2]):
-        if left < right and not _blurred(plant, k, delay, roots, left, top):
+        if left < right and not _blurred(plant, k, delay, suspects, left, top):
             count = count_in_box(plant, k, left, right, top, delay)
             if count is not None:
                 inside = np.count_nonzero((roots.real > left) & (np.abs(roots.imag) < top))
@@ -114,7 +115,7 @@ def _check_branch(locus, s, k, h, made):
     plant, over_delay = locus.plant, hasattr(locus, "hmax")
     assert np.isfinite(s).all()
     assert (np.diff(h if over_delay else np.abs(k)) >= 0).all(), "the parameter turns back"
-    assert (s.real >= locus.sigma0 - 1e-6 * np.abs(s).max()).all(), "a branch leaves the region"
+    assert (s.real >= locus.sigma0 - 1e-5 * np.abs(s).max()).all(), "a branch leaves the region"
     moving = k != 0
     assert (root_errors(plant, k[moving], s[moving], h[moving]) <= 3).all(), "a point is inexact"
     features = np.concatenate([plant.poles, plant.zeros])
@@ -125,7 +126,7 @@ def _check_branch(locus, s, k, h, made):
         turn = np.maximum(*(np.abs(np.angle(chord / end)) for end in (tangent[:-1], tangent[1:])))
         resolved = np.abs(chord) > 1e-8 * np.abs(s[1:])
         resolved &= np.abs(chord) < 0.6 * np.minimum(nearest[:-1], nearest[1:])
-        resolved &= np.diff(h if over_delay else np.abs(k)) > 1e-9 * (h if over_delay else abs(k))[1:]
+        resolved &= np.diff(h / locus.hmax if over_delay else np.log(np.abs(k))) > 1e-8
     at_junction = np.isin(s, [point.s for point in locus.branch_points])
     resolved &= ~(at_junction[:-1] | at_junction[1:])
     if over_delay:

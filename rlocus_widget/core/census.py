@@ -1,0 +1,45 @@
+"""Counts of closed-loop roots that reach beyond any window."""
+
+import math
+
+import numpy as np
+
+from .arrays import Complexes, allowing_infinities
+from .crossings import vertical_profile
+from .defaults import gain_bound
+from .gain_family import GainFamily
+from .loop import Loop
+from .plant import Plant
+from .region import Region
+from .stability import count_right_of
+from .winding import count_roots
+
+
+class Census:
+    """How many roots lie right of one vertical line, at any gain of one sign."""
+
+    @allowing_infinities
+    def __init__(self, plant: Plant, sigma: float, sign: float) -> None:
+        self._bound = gain_bound(plant, sigma)
+        self._profile = vertical_profile(Loop.of(plant, sign), sigma)
+
+    @allowing_infinities
+    def count(self, k: float) -> float:
+        """The number of roots, which is infinite past a neutral loop's bound."""
+        if abs(k) >= self._bound:
+            return math.inf
+        return count_right_of(self._profile, math.log(abs(k)))
+
+
+@allowing_infinities
+def has_rightmost(loop: Loop, k: float, roots: Complexes) -> bool:
+    """Whether no root of the delayed `loop` at gain `k` lies right of all of `roots`."""
+    line = roots[0].real + 1e-3 * min(abs(roots[0].real), 1 / loop.delay) + 1e-9 * abs(roots[0])
+    line += 1e-9 * loop.scale
+    log_gain = math.log(abs(k))
+    if (loop.cancelled.real > line).any():
+        return False
+    if not loop.excess and log_gain + loop.constant.real >= loop.delay * line:
+        return False
+    box = (line, *GainFamily(loop, log_gain).root_bounds(Region(line)))
+    return bool(count_roots(loop, np.array([log_gain]), np.array([loop.delay]), box)[0] == 0)

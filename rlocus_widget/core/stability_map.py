@@ -1,0 +1,150 @@
+"""The stable region in the plane of delay and gain.
+
+A root lies at jω where k = 1/|G(jω)| and h = (phase + 2πm)/ω. These curves, with the lines for a
+root at the origin and for a neutral chain, are the only places where stability can change.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from .arrays import TURN, Complexes, Floats, allowing_infinities
+from .delay_stability import stable_delay_ranges, without_delay
+from .gain_scale import GainScale
+from .plant import Plant
+from .stability import GainSide, Range, Stability
+from .view import GAP, View, essential, joined
+
+_FIRST_ROWS = 24
+_MAX_ROWS = 700
+# Shading follows the boundary to these shares of the map's height and width.
+_ROW_RESOLUTION = 1 / 1000
+_EDGE_RESOLUTION = 1 / 600
+# Curves of higher m lie ever deeper in the unstable region, and would only fill it with ink.
+_FEWEST_TURNS = 6
+_MOST_TURNS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityMap:
+    """Polylines with gaps. The real part is the delay, the imaginary the gain's position."""
+
+    scale: GainScale
+    view: View
+    boundaries: Complexes
+    stable: Complexes  # closed outlines
+
+
+@allowing_infinities
+def stability_map(plant: Plant, hmax: float, kmin: float, kmax: float) -> StabilityMap:
+    """The map for 0 ≤ h ≤ hmax and kmin ≤ k ≤ kmax. The plant's own delay is ignored."""
+    undelayed = without_delay(plant)
+    scale = _scale(plant, hmax, max(kmax, -kmin))
+    view = View(0.0, hmax, *scale.position([kmin, kmax]).tolist())
+    signs = [1, -1] if kmin < 0 else [1]
+    special = [sign * k for sign in signs for k in _special_gains(undelayed.side(sign))]
+    rows = _rows(undelayed, scale, view, scale.position(special))
+    windows = max(len(ranges) for ranges in rows.values())
+    lines = [
+        line
+        for sign in signs
+        for line in _boundaries(undelayed.side(sign), sign, scale, view, windows)
+    ]
+    return StabilityMap(scale, view, _thinned(joined(lines), view), _outlines(rows))
+
+
+def _scale(plant: Plant, hmax: float, largest: float) -> GainScale:
+    """Nearly linear, unless that would squeeze the stable gains at the longest delay."""
+    ranges = Stability(replace(plant, delay=hmax)).stable_gains(0)
+    limit = ranges[0][1] if ranges else largest
+    return GainScale(max(limit / 2, 1e-6 * largest) if limit < largest / 12 else 100 * largest)
+
+
+def _special_gains(side: GainSide) -> list[float]:
+    """Gains at which crossovers appear, or stability without delay changes."""
+    log_gains = np.append(side.profile.intervals.t, side.crossings.log_gain)
+    return [0.0, *np.exp(np.unique(log_gains[np.abs(log_gains) < 700]))]
+
+
+def _rows(
+    undelayed: Stability, scale: GainScale, view: View, special: Floats
+) -> dict[float, list[Range]]:
+    """The stable delays at enough gains for straight edges between them to be true."""
+
+    def row(position: float) -> list[Range]:
+        return stable_delay_ranges(undelayed, float(scale.gain(position)), view.right)
+
+    beside = 0.25 * _ROW_RESOLUTION * view.height
+    seeds = np.unique(np.rint(special / beside))[: _MAX_ROWS // 6] * beside
+    first = np.concatenate(
+        [np.linspace(view.bottom, view.top, _FIRST_ROWS), seeds - beside, seeds + beside]
+    )
+    rows = {y: row(y) for y in np.unique(np.clip(first, view.bottom, view.top)).tolist()}
+    pending = list(pairwise(rows))
+    for low, high in pending:
+        if len(rows) >= _MAX_ROWS or high - low < _ROW_RESOLUTION * view.height:
+            continue
+        middle = (low + high) / 2
+        below, here, above = rows[low], rows.setdefault(middle, row(middle)), rows[high]
+        alike = len(below) == len(here) == len(above)
+        bent = np.abs(np.add(below, above) / 2 - here).max(initial=0) if alike else math.inf
+        if bent > _EDGE_RESOLUTION * view.width:
+            pending += [(low, middle), (middle, high)]
+    return dict(sorted(rows.items()))
+
+
+def _outlines(rows: dict[float, list[Range]]) -> Complexes:
+    """Stacks of rows with equally many windows, as polygons that abut."""
+    heights = list(rows)
+    outlines, first = [], 0
+    for last, y in enumerate(heights):
+        if last + 1 < len(heights) and len(rows[heights[last + 1]]) == len(rows[y]):
+            continue
+        stack = np.array([rows[height] for height in heights[first : last + 1]])
+        levels = np.array(heights[first : last + 2])
+        stack = stack[np.minimum(np.arange(len(levels)), len(stack) - 1)]
+        for window in range(len(rows[y])):
+            left, right = (stack[:, window, end] + 1j * levels for end in (0, 1))
+            outlines.append(np.concatenate([left, right[::-1], left[:1]]))
+        first = last + 1
+    return joined(outlines)
+
+
+def _boundaries(
+    side: GainSide, sign: int, scale: GainScale, view: View, windows: int
+) -> list[Complexes]:
+    loop, profile = side.loop, side.profile
+    largest = float(scale.gain(view.top if sign > 0 else -view.bottom))
+    levels = [profile.intervals.t[0, 0]] if profile.intervals.on_level[0, 0] else []
+    levels += [] if loop.excess else [-loop.constant.real]
+    heights = [sign * scale.position(np.exp(level)) for level in levels if np.isfinite(level)]
+    lines = [np.array([0, view.right]) + 1j * height for height in heights]
+    slowest = min(1 / view.right, np.abs(loop.points[loop.points != 0]).min(initial=np.inf))
+    top = min(
+        profile.within(-np.inf, math.log(2 * largest)).x.max(initial=0),
+        1e4 * max(loop.extent, 1 / view.right),
+    )
+    if top <= 1e-4 * slowest:
+        return lines
+    coarse = profile.line.grid(1e-4 * slowest, top, np.zeros(1), 1e-4 * slowest)
+    omega = np.interp(np.arange(0, len(coarse) - 0.99, 0.1), np.arange(len(coarse)), coarse)
+    at = profile.read(omega)
+    height = sign * scale.position(np.exp(np.minimum(at.t, math.log(1e3 * largest))))
+    # The phase jumps at a pole or zero on the axis.
+    broken = np.flatnonzero(np.abs(np.diff(at.turns)) > 0.2) + 1
+    extra = min(max(_FEWEST_TURNS, 2 * windows + 2), _MOST_TURNS)
+    for turn in range(math.floor(-at.turns.max()), math.ceil(-at.turns.min()) + extra):
+        delay = np.clip(TURN * (at.turns + turn) / omega, -1e3 * view.right, 1e3 * view.right)
+        lines.append(np.insert(delay + 1j * height, broken, GAP))
+    return lines
+
+
+def _thinned(line: Complexes, view: View) -> Complexes:
+    if len(line) < 2:
+        return line
+    seen = view.meets(line[:-1], line[1:])
+    needed = np.append(seen, False) | np.append(False, seen)
+    line = np.where(needed, line, GAP)[needed | np.roll(needed, 1)]
+    return line[essential(view.pixels(line), 0.3)] if len(line) else line

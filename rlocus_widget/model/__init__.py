@@ -1,0 +1,1 @@
+"""The widget's state, its validation, and what each change recomputes."""

@@ -1,0 +1,55 @@
+"""The examples menu."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.plant import Plant
+from ..notation.systems import as_plant
+from .settings import Settings
+
+
+class Example(NamedTuple):
+    """A plant, and the settings that are not left to be chosen from it."""
+
+    plant: Plant | str
+    ranges: dict[str, Any]
+    companion: str = "step"
+
+    def settings(self) -> Settings:
+        """The example, ready to show."""
+        return Settings.chosen(as_plant(self.plant), **self.ranges)
+
+
+def _beam(modes: int) -> Plant:
+    """Sensor and actuator at one point: poles and zeros alternate, each with 2% damping."""
+    turn = complex(-0.02, 1)
+    poles = np.round(np.arange(1, modes + 1) ** 2 * turn, 6)
+    zeros = np.round((np.arange(1, modes) + 0.5) ** 2 * turn, 6)
+    return Plant([*zeros, *zeros.conj(), -1], [*poles, *poles.conj()], gain=5, delay=0.02)
+
+
+PAPER = Example(
+    Plant([5 + 5j, 5 - 5j], [-0.5, -1, -2.5], delay=1), {"sigma0": -3.5, "kmax": 5, "k": 0.05}
+)
+
+EXAMPLES = {
+    "The paper's example": PAPER,
+    "Lag with dead time": Example("2 exp(-s)/(5s+1)", {"sigma0": -3, "kmax": 25, "k": 2}),
+    "Delayed integrator": Example("exp(-s)/s", {"sigma0": -3, "kmax": 10, "k": 0.6}),
+    "Heat exchanger with PI": Example(
+        "(1 + 1/(25s)) exp(-10s)/((30s+1)(5s+1))", {"sigma0": -0.35, "kmax": 8, "k": 1.2}
+    ),
+    "Unstable plant": Example("exp(-0.3s)/(s-1)", {"sigma0": -6, "kmax": 8, "k": 2, "hmax": 1.2}),
+    "Oscillator that delay stabilises": Example(
+        "-exp(-s)/(s^2-0.1s+2)",
+        {"sigma0": -1.5, "kmax": 3, "k": 1, "hmax": 3, "over": "delay"},
+        "map",
+    ),
+    "Neutral loop": Example(
+        "(s+3) exp(-s)/(2(s+1))", {"sigma0": -0.5, "kmax": 1.2, "k": 0.6, "hmax": 3}
+    ),
+    "High-order beam": Example(
+        _beam(10), {"sigma0": -12, "kmax": 8, "k": 0.3, "hmax": 0.1}, "bode"
+    ),
+}

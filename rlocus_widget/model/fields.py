@@ -1,0 +1,55 @@
+"""Trait types whose errors name the cause."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from traitlets import HasTraits, TraitError, TraitType
+
+from ..core.errors import InputError, brief, real_number
+from ..core.plant import checked_roots, plain_roots
+from ..core.view import View
+from ..notation.reading import read_roots
+
+_T = TypeVar("_T")
+
+
+class Checked(TraitType[_T, Any]):
+    """A trait whose value is what `check(name, value)` returns."""
+
+    def __init__(self, default: _T, check: Callable[[str, Any], _T], help: str) -> None:
+        super().__init__(default, allow_none=default is None, help=help)
+        self._check = check
+
+    def validate(self, obj: HasTraits, value: object) -> _T:
+        try:
+            return self._check(self.name or "", value)
+        except InputError as error:
+            raise TraitError(str(error)) from None
+
+
+def roots(name: str, value: Any) -> list[complex]:
+    """A list of poles or zeros, from numbers or text."""
+    return plain_roots(
+        checked_roots(name, read_roots(value).value if isinstance(value, str) else value)
+    )
+
+
+def share(name: str, value: object) -> float:
+    """A number strictly between 0 and 1."""
+    number = real_number(name, value)
+    if not 0 < number < 1:
+        raise InputError(f"{name} must lie between 0 and 1, not {number:g}.")
+    return number
+
+
+def rectangle(name: str, value: Any) -> tuple[float, ...]:
+    """(left, right, bottom, top), with room between the sides."""
+    try:
+        view = View(*(real_number(f"Each side of the {name}", side) for side in value))
+    except TypeError:
+        raise InputError(
+            f"{name} must be (left, right, bottom, top), not {brief(value)}."
+        ) from None
+    if not (1e-40 < view.width < 1e40 and 1e-40 < view.height < 1e40):
+        raise InputError(f"{name} must have left < right and bottom < top, not {brief(value)}.")
+    return tuple(view)

@@ -1,0 +1,47 @@
+"""What all views beside the locus have in common."""
+
+from abc import ABC, abstractmethod
+from html import escape
+
+import ipywidgets as ipw
+import numpy as np
+
+from ..core.arrays import Complexes
+from ..core.view import View, joined
+from ..model.memo import REFUSALS
+from ..model.scene import Scene
+from ..model.session import Session
+from .parts import classed, message_html
+from .plot import Plot
+
+
+class Companion(ABC):
+    """Plots with a caption. If they cannot be computed they are emptied, and it says why."""
+
+    def __init__(self, session: Session, *plots: Plot) -> None:
+        self.session, self.plots = session, plots
+        self.caption = classed(ipw.HTML(), "rl-caption")
+        self.widget = ipw.VBox([*(plot.figure for plot in plots), self.caption])
+        self._drawn: object = None
+
+    def refresh(self) -> None:
+        """Follow the model."""
+        scene = self.session.scene
+        if scene.settings == self._drawn:
+            return
+        self._drawn = scene.settings
+        try:
+            self.caption.value = escape(self.draw(scene))
+        except REFUSALS as refusal:
+            for plot in self.plots:
+                plot.draw_lines()
+            self.caption.value = message_html(str(refusal), is_error=True)
+
+    @abstractmethod
+    def draw(self, scene: Scene) -> str:
+        """Draw, and return the caption."""
+
+
+def levels(view: View, *heights: float) -> Complexes:
+    """Horizontal lines across the view."""
+    return joined([np.array(view[:2]) + 1j * height for height in heights])

@@ -1,0 +1,67 @@
+"""Dragging the points of a bqplot Scatter, without a backlog."""
+
+from collections.abc import Callable
+from typing import Any
+
+Move = Callable[[complex], None]
+
+
+class Dragging:
+    """Calls `grab(index)` on a press, what that returns on each move, and `release` at the end.
+
+    Moves are read from the mark's x and y, which the browser throttles. Its drag messages are not
+    throttled, and would queue up behind slow work.
+    """
+
+    def __init__(
+        self, mark: Any, grab: Callable[[int], Move | None], release: Callable[[], None]
+    ) -> None:
+        self._mark, self._grab, self._release = mark, grab, release
+        self._index: int | None = None
+        self._move: Move | None = None
+        self._last = 0j
+        mark.enable_move = mark.update_on_move = True
+        mark.drag_size = 1.0
+        mark.on_drag_start(self._on_start)
+        mark.on_drag_end(self._on_end)
+        mark.observe(self._on_position, ["x", "y"])
+
+    @property
+    def active(self) -> bool:
+        """Whether a point is held. Writing to the mark then would tear it from the hand."""
+        return self._index is not None
+
+    def _on_start(self, _: Any, event: dict[str, Any]) -> None:
+        self._index, self._last = event["index"], _point(event)
+        self._move = self._grab(event["index"])
+
+    def _on_position(self, change: Any) -> None:
+        mark, index = self._mark, self._index
+        if index is None:
+            # A throttled move can arrive after the release, and would leave the point there.
+            if change.name in mark._property_lock:
+                self._release()
+        elif index < min(len(mark.x), len(mark.y)):
+            self._follow(complex(mark.x[index], mark.y[index]))
+
+    def _on_end(self, _: Any, event: dict[str, Any]) -> None:
+        try:
+            self._follow(_point(event))
+        finally:
+            self._index = self._move = None
+            self._release()
+
+    def _follow(self, pointer: complex) -> None:
+        x, y = self._mark.scales["x"], self._mark.scales["y"]
+        step = pointer - self._last
+        # A click reports the same place again, give or take rounding.
+        if (
+            self._move
+            and abs(step.real / (x.max - x.min)) + abs(step.imag / (y.max - y.min)) > 1e-4
+        ):
+            self._last = pointer
+            self._move(pointer)
+
+
+def _point(event: dict[str, Any]) -> complex:
+    return complex(event["point"]["x"], event["point"]["y"])

@@ -1,0 +1,139 @@
+"""The views put together, and the order in which they follow the model."""
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+import ipywidgets as ipw
+
+from ..model.session import Session
+from ..model.state import TRAIT_NAMES
+from .companion_tabs import CompanionTabs
+from .deferred import Deferred
+from .header import Header
+from .keep_panel import KeepPanel, scene_csv
+from .locus_figure import LocusFigure
+from .option_panels import AidsPanel, ComparePanel, RangePanel
+from .parts import classed, set_class
+from .plant_panel import PlantPanel
+from .readout import Readout
+from .sheet import style_sheet
+from .sliders import Sliders
+from .toolbar import Toolbar
+
+_MAIN_SLIDERS = ("k", "delay")
+_RANGE_SLIDERS = ("sigma0", "kmax", "hmax")
+CONTROLS = (
+    *_MAIN_SLIDERS,
+    *_RANGE_SLIDERS,
+    *("ranges", "plant", "over", "readout", "examples", "history", "compare", "aids", "keep"),
+)
+# All that the locus must not wait for is done once the hand has paused this long, in seconds.
+_PAUSE = 0.08
+
+
+class _Follower(Protocol):
+    def refresh(self, changed: set[str]) -> None: ...
+
+
+class Page:
+    """The widget's children, with the chosen companion `views` and `controls`."""
+
+    def __init__(
+        self,
+        session: Session,
+        views: Sequence[str],
+        controls: Sequence[str],
+        code: Callable[[], str],
+    ) -> None:
+        self._session, self._controls = session, controls
+        # Cells and messages from the browser can run on different threads.
+        self._lock = threading.RLock()
+        self.figure = LocusFigure(session, editable="plant" in controls)
+        self.readout = Readout(session)
+        self.sliders = Sliders(
+            session, [n for n in (*_MAIN_SLIDERS, *_RANGE_SLIDERS) if n in controls]
+        )
+        self.companions = CompanionTabs(session, views) if views else None
+        self.header, self.toolbar = Header(session, controls), Toolbar(session, "over" in controls)
+        kinds = {
+            "plant": PlantPanel,
+            "ranges": RangePanel,
+            "compare": ComparePanel,
+            "aids": AidsPanel,
+        }
+        self.panels: dict[str, Any] = {
+            name: kind(session) for name, kind in kinds.items() if name in controls
+        }
+        self._followers: list[_Follower] = [
+            self.sliders,
+            self.header,
+            self.toolbar,
+            *self.panels.values(),
+        ]
+        self._keep = None
+        if "keep" in controls:
+            self._keep = KeepPanel(self.figure.svg, lambda: scene_csv(session.scene), code)
+        self._drawer = self._new_drawer()
+        self._later = Deferred(self._catch_up, _PAUSE)
+        self.children = self._laid_out()
+        session.listeners.append(self.refresh)
+        self.refresh(set(TRAIT_NAMES))
+
+    def refresh(self, changed: set[str]) -> None:
+        """Follow the model: the locus first, then the words, and the rest after a pause."""
+        with self._lock:
+            self.figure.refresh(changed)
+            self.readout.refresh(self.figure.failures, "readout" in self._controls)
+            for follower in self._followers:
+                follower.refresh(changed)
+            if self.companions:
+                self.companions.mark_stale(changed)
+            self._later.request()
+
+    def flush(self) -> None:
+        """Do now what was waiting for a pause."""
+        self.figure.panned.flush()
+        self._later.flush()
+
+    def close(self) -> None:
+        """Drop all that is waiting."""
+        self.figure.panned.cancel()
+        self._later.cancel()
+
+    def _catch_up(self) -> None:
+        with self._lock:
+            self.figure.handles.place()
+            if self.companions:
+                self.companions.refresh()
+            if self._keep and self._drawer.selected_index == len(self._drawer.children) - 1:
+                self._keep.refresh()
+
+    def _new_drawer(self) -> Any:
+        sections = {"Compare": self.panels.get("compare"), "Design aids": self.panels.get("aids")}
+        sections["Save and export"] = self._keep
+        shown = {title: panel.widget for title, panel in sections.items() if panel}
+        drawer = ipw.Accordion(list(shown.values()), titles=list(shown))
+        # A lesson that offers one panel means it to be used.
+        drawer.selected_index = 0 if len(shown) == 1 else None
+        drawer.observe(lambda _: self._later.request(), "selected_index")
+        set_class(drawer, "rl-hidden", not shown)
+        return drawer
+
+    def _laid_out(self) -> list[Any]:
+        def sliders(names: Sequence[str], *others: Any) -> Any:
+            chosen = [self.sliders.each[name].widget for name in names if name in self.sliders.each]
+            return classed(ipw.GridBox([*chosen, *others]), "rl-pairs")
+
+        def panel(name: str) -> list[Any]:
+            return [self.panels[name].widget] if name in self.panels else []
+
+        locus = classed(ipw.VBox([self.toolbar.widget, self.figure.widget]), "rl-locus")
+        main = classed(sliders(_MAIN_SLIDERS), "rl-sliders")
+        stage = classed(ipw.GridBox([locus, main, self.readout.widget]), "rl-stage")
+        if self.companions:
+            stage.children += (self.companions.widget,)
+            classed(stage, "rl-two")
+        sheet = classed(ipw.HTML(style_sheet()), "rl-hidden")
+        below = [*panel("plant"), sliders(_RANGE_SLIDERS, *panel("ranges")), self._drawer]
+        return [sheet, self.header.widget, stage, *below]

@@ -1,0 +1,56 @@
+"""Small helpers for building and closing ipywidgets."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any, TypeVar
+
+import ipywidgets as ipw
+
+_W = TypeVar("_W")
+
+
+def classed(widget: _W, *names: str) -> _W:
+    """`widget`, with CSS classes added."""
+    for name in names:
+        widget.add_class(name)  # type: ignore[attr-defined]
+    return widget
+
+
+def set_class(widget: Any, name: str, present: bool) -> None:
+    """Add or remove a CSS class, with no message to the browser if nothing changes."""
+    if present != (name in widget._dom_classes):
+        (widget.add_class if present else widget.remove_class)(name)
+
+
+def row(*children: Any) -> Any:
+    """Widgets side by side, wrapping when there is no room."""
+    return classed(ipw.HBox(children), "rl-row")
+
+
+def button(label: str, tooltip: str, action: Callable[[], None]) -> Any:
+    """A button that calls `action`."""
+    widget = ipw.Button(description=label, tooltip=tooltip)
+    widget.on_click(lambda _: action())
+    return widget
+
+
+def message_html(text: str, is_error: bool) -> str:
+    """Text as a message. It may quote what was typed, so it is escaped."""
+    if is_error:
+        return f'<div class="rl-error" role="alert">{escape(text)}</div>'
+    return f'<div class="rl-note">{escape(text)}</div>' if text else ""
+
+
+def close_all(root: Any) -> None:
+    """Close `root` and every widget that it refers to. ipywidgets closes only the one."""
+    pending, seen = [root], set[int]()
+    while pending:
+        item = pending.pop()
+        if isinstance(item, ipw.Widget) and id(item) not in seen:
+            seen.add(id(item))
+            pending += [item._trait_values.get(key) for key in item.keys]
+            item.close()
+        elif isinstance(item, dict):
+            pending += item.values()
+        elif isinstance(item, list | tuple):
+            pending += item

@@ -1,0 +1,137 @@
+"""What the loop does at the cursor, in words, and what the picture does not show."""
+
+import math
+from collections.abc import Iterator
+from html import escape
+
+import ipywidgets as ipw
+import numpy as np
+
+from ..core.defaults import is_pure_delay
+from ..core.stability import Range
+from ..model.memo import REFUSALS
+from ..model.scene import Scene
+from ..model.session import Session
+from ..notation.writing import rounded_root_text, rounded_text
+from .parts import classed, message_html
+
+_MOST_RANGES = 6
+
+
+class Readout:
+    """The verdict and the notices."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self.widget = classed(ipw.HTML(), "rl-readout")
+
+    def refresh(self, failures: list[str], with_facts: bool) -> None:
+        """Follow the model. `failures` are shown even where the facts are switched off."""
+        scene, facts, notes, errors = self._session.scene, "", [], list(failures)
+        try:
+            facts = self._facts(scene, drawn=not failures) if with_facts else ""
+            notes = [*_bound_notes(scene), *(_hidden_notes(scene) if not failures else ())]
+        except REFUSALS as refusal:
+            errors.append(str(refusal))
+        note = " ".join([self._session.adjustment, *notes]).strip()
+        messages = [*(message_html(error, True) for error in errors), message_html(note, False)]
+        self.widget.value = facts + "".join(messages)
+
+    def _facts(self, scene: Scene, drawn: bool) -> str:
+        now, verdict = scene.settings, scene.verdict
+        count = verdict.unstable_roots
+        facts = {"Unstable roots": [_count_text(count)]}
+        if now.over == "gain":
+            facts["Stable for"] = _ranges_text(scene.stable_ranges, "k", math.inf) or [
+                "no k" if now.kmin < 0 else "no k > 0"
+            ]
+        else:
+            facts["Stable for"] = _ranges_text(scene.stable_ranges, "h", now.hmax) or [
+                f"no h ≤ {rounded_text(now.hmax)}"
+            ]
+        if scene.margins:
+            facts["Delay margin"] = [rounded_text(scene.margins.delay)]
+        order = self._session.model.pade_order
+        if order and now.over == "gain":
+            pair = (scene.stability, "true"), (scene.pade(order), f"Padé {order}")
+            facts["Ultimate gain"] = [
+                f"{_ultimate_text(s.stable_gains(0))} {name}" for s, name in pair
+            ]
+        if drawn:
+            facts |= _dominant(scene)
+        badge = f'<span class="rl-badge rl-{verdict.status}">{verdict.status}</span>'
+        return badge + " ".join(
+            f'<span class="rl-fact"><span class="rl-quiet">{name}:</span> '
+            f"<span>{',</span> <span>'.join(map(escape, values))}</span></span>"
+            for name, values in facts.items()
+        )
+
+
+def _count_text(count: float) -> str:
+    if count == math.inf:
+        return "infinitely many"
+    return f"{count:,.0f}" if count < 1e7 else f"about {rounded_text(count, 2)}"
+
+
+def _ranges_text(ranges: list[Range], letter: str, searched_to: float) -> list[str]:
+    texts = []
+    for low, high in ranges[:_MOST_RANGES]:
+        if high == math.inf:
+            texts.append(
+                f"{letter} > {rounded_text(low)}" if low > -math.inf else f"every {letter}"
+            )
+        elif low == -math.inf:
+            texts.append(f"{letter} < {rounded_text(high)}")
+        else:
+            end = (
+                f"≤ {rounded_text(high)} (at least)"
+                if high == searched_to
+                else f"< {rounded_text(high)}"
+            )
+            texts.append(f"{rounded_text(low)} < {letter} {end}")
+    return texts + [f"and {len(ranges) - _MOST_RANGES} more"] * (len(ranges) > _MOST_RANGES)
+
+
+def _ultimate_text(ranges: list[Range]) -> str:
+    return rounded_text(ranges[0][1]) if ranges else "none"
+
+
+def _dominant(scene: Scene) -> dict[str, list[str]]:
+    roots = scene.roots
+    if not len(roots):
+        return {"Dominant roots": ["beyond the window" if scene.root_count else "left of σ₀"]}
+    root = complex(roots[0])
+    text = rounded_root_text(root, pair=True)
+    if root.imag:
+        damping = rounded_text(round(-root.real / abs(root), 10), 3)
+        text += f" (ζ = {damping}, ωₙ = {rounded_text(abs(root), 3)})"
+    if not scene.has_rightmost:
+        return {"Rightmost in the window": [text]}
+    return {f"Dominant root{'s' * bool(root.imag)}": [text]}
+
+
+def _bound_notes(scene: Scene) -> Iterator[str]:
+    if scene.bound is None:
+        return
+    bound = rounded_text(scene.bound)
+    if is_pure_delay(scene.settings.plant):
+        yield f"A pure delay has infinitely many roots, which all enter at the bound |k| = {bound}."
+    else:
+        yield (
+            f"G has as many zeros as poles, so the locus is drawn up to the bound |k| = {bound}. "
+            "Past it infinitely many roots lie right of σ₀, and only those in view are shown, dotted."
+        )
+
+
+def _hidden_notes(scene: Scene) -> Iterator[str]:
+    view, plant = scene.view, scene.settings.plant
+    unseen = scene.root_count - np.count_nonzero(view.holds(scene.roots))
+    if unseen:
+        verb = "root lies" if unseen == 1 else "roots lie"
+        sentence = f"{_count_text(unseen)} more {verb} right of σ₀, beyond this window."
+        yield sentence[0].upper() + sentence[1:]
+    window = scene.locus.omega_max
+    if window and window < max(view.top, -view.bottom):
+        yield f"Branches are too dense to draw past |Im s| = {rounded_text(window)}."
+    if not view.holds(np.append(plant.poles, plant.zeros)).all():
+        yield "Some poles or zeros are out of view."

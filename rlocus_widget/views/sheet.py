@@ -1,0 +1,24 @@
+"""The widget's style sheet."""
+
+from importlib.resources import files
+
+from ..core.view import ASPECT
+from .plot import MARGINS
+from .style import PALETTE
+
+
+def style_sheet() -> str:
+    """A style element with the rules, the colours of both themes and the plots' shape."""
+    light, dark = (
+        "".join(f"--rl-{name}:{shades[theme]};" for name, shades in PALETTE.items())
+        for theme in (0, 1)
+    )
+    shape = (
+        f"--rl-aspect:{ASPECT};--rl-side-margins:{MARGINS['left'] + MARGINS['right']}px;"
+        f"--rl-end-margins:{MARGINS['top'] + MARGINS['bottom']}px;"
+    )
+    rules = files(__package__).joinpath("widget.css").read_text(encoding="utf-8")
+    return (
+        f"<style>.rl-widget{{{light}{shape}}}"
+        f"[data-jp-theme-light='false'] .rl-widget,.vscode-dark .rl-widget{{{dark}}}{rules}</style>"
+    )

@@ -1,0 +1,76 @@
+"""How each layer of a picture looks, in the widget, in SVG and in print."""
+
+from typing import Literal, NamedTuple
+
+# (light, dark). The hues are Okabe and Ito's colour-blind-safe set, and no two layers differ by
+# colour alone.
+PALETTE = {
+    "blue": ("#0072b2", "#56b4e9"),
+    "orange": ("#c98500", "#f0b030"),
+    "red": ("#d55e00", "#ff8a4c"),
+    "green": ("#008f68", "#2fc79b"),
+    "purple": ("#b8578f", "#e39bc4"),
+    "ink": ("#1c2127", "#eef1f4"),
+    "grey": ("#6b7480", "#a3acb8"),
+}
+
+
+class Style(NamedTuple):
+    """`shape` is "line", "area", "text" or a marker. `size` is a width, or a marker's diameter."""
+
+    label: str  # in the legend, unless empty
+    shape: str
+    colour: str
+    size: float = 0
+    dash: Literal["solid", "dashed", "dotted", "dash_dotted"] = "solid"
+    opacity: float = 1
+    filled: bool = True
+    heading: float | None = 0  # a marker's direction in degrees; None takes it from the layer
+
+
+# In the order of drawing.
+STYLES = {
+    "unstable": Style("unstable", "area", "red", opacity=0.08),
+    "damping limit": Style("too little damping", "area", "orange", opacity=0.16),
+    "settling limit": Style("too slow", "area", "purple", opacity=0.14),
+    "untraced": Style("", "area", "grey", opacity=0.16),
+    "grid": Style("", "line", "grey", 1, "dotted", 0.8),
+    "damping label": Style("", "text", "grey"),
+    "frequency label": Style("", "text", "grey"),
+    "boundary": Style("Re s = σ₀", "line", "grey", 1.3, "dashed"),
+    "pinned": Style("pinned", "line", "grey", 4, opacity=0.45),
+    "undelayed": Style("no delay", "line", "green", 1.6, "dash_dotted"),
+    "pade": Style("Padé", "line", "orange", 1.8, "dashed"),
+    "past bound": Style("past the bound", "line", "blue", 1.4, "dotted"),
+    "negative": Style("k < 0", "line", "purple", 1.8, "dashed"),
+    "branch": Style("locus", "line", "blue", 2),
+    "negative arrow": Style("", "arrow", "purple", 9, heading=None),
+    "branch arrow": Style("", "arrow", "blue", 9, heading=None),
+    "enters": Style("enters", "triangle", "green", 9),
+    "leaves": Style("leaves", "triangle", "purple", 9, filled=False, heading=180),
+    "axis": Style("axis crossing", "square", "red", 7.5, filled=False),
+    "meeting": Style("branch point", "diamond", "purple", 9),
+    "start": Style("h = 0", "circle", "blue", 6),
+    "selected": Style("", "circle", "orange", 22, filled=False),
+    "pole": Style("pole", "cross", "ink", 10, filled=False),
+    "zero": Style("zero", "circle", "ink", 10, filled=False),
+    "root": Style("closed-loop root", "circle", "red", 9.5),
+}
+
+DASHES = {"solid": (), "dashed": (6, 4), "dotted": (1.5, 3), "dash_dotted": (8, 3, 1.5, 3)}
+AXIS_LABELS = ("Re s", "Im s")
+
+
+def themed(colour: str) -> str:
+    """A colour that follows the notebook's theme."""
+    return f"var(--rl-{colour})"
+
+
+def printed(colour: str) -> str:
+    """A colour for white paper."""
+    return PALETTE[colour][0]
+
+
+def label_text(role: str, value: float) -> str:
+    """The text of a label of the grid."""
+    return f"{'ζ' if role == 'damping label' else 'ωₙ'} = {value:g}"

@@ -1,0 +1,130 @@
+"""The model and its views as one widget."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as ipw
+
+from .core.errors import InputError, brief, real_number
+from .core.plant import Plant
+from .model import fields
+from .model.examples import PAPER
+from .model.session import Session
+from .model.settings import PLANT_NAMES, RANGE_NAMES, Settings
+from .model.state import COMPANIONS, TRAIT_NAMES, LocusModel
+from .notation.systems import as_plant
+from .notation.writing import plant_text
+from .views.keep_panel import scene_csv
+from .views.page import CONTROLS, Page
+from .views.parts import close_all
+
+
+class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
+    """The exact root locus of 1 + k·G(s)·e^(−hs) = 0, to explore in a notebook.
+
+    `plant` is whatever `as_plant` takes. Without it, `poles` and `zeros` give the plant, and
+    without those it is the paper's example. Any trait can be given by keyword, and ranges that
+    are left out are chosen from the plant. `views` and `controls` choose what appears.
+    """
+
+    def __init__(
+        self,
+        plant: object = None,
+        *,
+        views: Sequence[str] = COMPANIONS,
+        controls: Sequence[str] = CONTROLS,
+        **traits: Any,
+    ) -> None:
+        self._parts = {
+            "views": _chosen("views", views, COMPANIONS),
+            "controls": _chosen("controls", controls, CONTROLS),
+        }
+        unknown = sorted(set(traits) - set(TRAIT_NAMES))
+        if unknown:
+            raise InputError(
+                f"There is no trait {unknown[0]!r}. Choose from {', '.join(TRAIT_NAMES)}."
+            )
+        if self._parts["views"]:
+            traits.setdefault("companion", self._parts["views"][0])
+        # Validated on a model of its own, so that a refusal leaves no half-open widget behind.
+        model = _first_state(plant, traits)
+        super().__init__(**{name: getattr(model, name) for name in TRAIT_NAMES})
+        self._session = Session(self)
+        self._page = Page(self._session, **self._parts, code=self.to_code)
+        self.add_class("rl-widget")
+        self.children = self._page.children
+
+    @property
+    def figure(self) -> Any:
+        """The bqplot figure of the locus."""
+        return self._page.figure.plot.figure
+
+    def pin(self) -> None:
+        """Keep a copy of the present locus in the figure. Set `pinned` to None to remove it."""
+        self.pinned = self._scene().settings.arguments()
+
+    def to_code(self) -> str:
+        """The Python call that recreates the widget as it is now."""
+        defaults = {"views": COMPANIONS, "controls": CONTROLS}
+        parts = {
+            name: list(chosen) for name, chosen in self._parts.items() if chosen != defaults[name]
+        }
+        if "views" in parts:
+            parts["companion"] = self.companion
+        return self._session.call(parts)
+
+    def to_svg(self) -> str:
+        """The figure as SVG."""
+        return self._page.figure.svg()
+
+    def to_csv(self) -> str:
+        """The roots at the cursor, the crossings and the branch points in the window, as CSV."""
+        return scene_csv(self._scene())
+
+    def close(self) -> None:
+        """Remove the widget from the page, and free it and all its parts."""
+        if self.comm is not None and hasattr(self, "_page"):
+            self._page.close()
+            self._session.close()
+            close_all([self.children, self.layout])
+            self._memo.clear()
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"RootLocusWidget({plant_text(self.plant)!r}, k={self.k:g})"
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        """The live widget, with a still picture for wherever widgets do not run."""
+        self._page.flush()
+        return {**super()._repr_mimebundle_(**kwargs), "image/svg+xml": self.to_svg()}
+
+
+def _chosen(name: str, given: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+    try:
+        names = tuple(dict.fromkeys([given] if isinstance(given, str) else given))
+    except TypeError:
+        names = (repr(given),)
+    for item in names:
+        if item not in known:
+            raise InputError(f"{brief(item)} is not one of the {name}: {', '.join(known)}.")
+    return names
+
+
+def _first_state(system: object, traits: dict[str, Any]) -> LocusModel:
+    given = {name: traits.pop(name) for name in (*PLANT_NAMES, *RANGE_NAMES) if name in traits}
+    given = {name: value for name, value in given.items() if value is not None}
+    parts = {name: given.pop(name) for name in PLANT_NAMES if name in given}
+    parts |= {name: fields.roots(name, parts[name]) for name in ("zeros", "poles") if name in parts}
+    if system is None and not {"zeros", "poles"} & set(parts):
+        system = PAPER.plant
+        cursor = min(PAPER.ranges["k"], real_number("kmax", given.get("kmax", 1)))
+        given = {**PAPER.ranges, "k": cursor, **given}
+    plant = replace(Plant() if system is None else as_plant(system), **parts)
+    view = traits.pop("view", None)
+    model = LocusModel(**Settings.chosen(plant, **given).arguments(), **traits)
+    if view is None:
+        Session(model).fit()
+    else:
+        model.view = view
+    return model
