@@ -138,7 +138,7 @@ def _open_lessons(options: argparse.Namespace) -> None:
     folder = options.lessons.expanduser().resolve()
     first = copy_lessons(folder)[0]
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0  # usual in a container
-    LabApp.launch_instance(
+    LabApp.launch_instance(  # type: ignore[no-untyped-call]
         [
             f"--ServerApp.root_dir={folder}",
             f"--LabApp.default_url=/lab/tree/{first.name}",

@@ -67,7 +67,7 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
     def to_code(self) -> str:
         """The Python call that recreates the widget as it is now."""
         defaults = {"views": COMPANIONS, "controls": CONTROLS}
-        parts = {
+        parts: dict[str, object] = {
             name: list(chosen) for name, chosen in self._parts.items() if chosen != defaults[name]
         }
         if "views" in parts:

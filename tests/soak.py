@@ -1,4 +1,4 @@
-"""The property tests at length: python -m tests.soak [plants] [--first SEED] [--only gain|delay]."""
+"""The property tests at length: python -m tests.soak"""
 
 import argparse
 import os

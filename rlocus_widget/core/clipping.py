@@ -32,7 +32,7 @@ class _Edge:
         self._turn, self._level = turn, level
 
     def _depth(self, s: Complexes) -> Floats:
-        return (s.real if self._turn == 1 else -s.imag) - self._level
+        return np.asarray((s.real if self._turn == 1 else -s.imag) - self._level)
 
     def _speed(self, curves: Curves, s: Complexes, t: Floats) -> Floats:
         return np.asarray((self._turn / curves.family.local(s, t).slope).real)

@@ -94,7 +94,7 @@ class Profile:
         x, t, turns = whole.x.copy(), whole.t.copy(), whole.turns.copy()
         for bound, outside in ((t_low, whole.t < t_low), (t_high, whole.t > t_high)):
             if outside.any():
-                cut = whole[outside.any(axis=1)]
+                cut = whole[outside[:, 0] | outside[:, 1]]
                 x[outside], t[outside] = self.where_t_is(cut, bound), bound
                 turns[outside] = np.clip(self.read(x[outside]).turns, *np.sort(cut.turns).T)
         return Intervals(x, t, turns)

@@ -156,7 +156,7 @@ class Curves:
             hubs = self.hubs[self.spans.hub[rows[near]]]
             heading = hubs.heading(np.zeros(len(near)), self.spans.model[rows[near]])
             off_axis[near] = (hubs.centre.imag > 0) | (np.abs(np.sin(heading)) > 1e-6)
-        return off_axis
+        return np.asarray(off_axis)
 
     def uncertainty(self, s: Complexes, t: Floats) -> Floats:
         """How far rounding may have moved each root."""

@@ -112,7 +112,7 @@ def margins(stability: Stability, k: float) -> Margins | None:
         return Margins(math.inf, 0.0, math.inf, math.inf, math.nan, math.nan)
     side, size = stability.side(k), abs(k)
     low, high = next((r for r in side.stable_ranges if r[0] <= size <= r[1]), (size, size))
-    limiting = np.abs(side.crossings.log_gain - math.log(high)) < 1e-9 if high < math.inf else []
+    limiting = np.isclose(side.crossings.log_gain, math.log(high), rtol=0, atol=1e-9)
     at_limit = [omega for omega in side.crossings.omega[limiting] if omega < 1e60]
     found = crossovers(side, k)
     delay = float((found.phase_margin % TURN / found.omega).min(initial=np.inf))

@@ -17,6 +17,8 @@ _BODE_LAG = 10.0
 _SPIRAL_PITCH = 0.06
 _SPIRAL_END = 0.004
 _MAX_SPIRAL_POINTS = 2000
+# A spiral that is stopped at less than this size has already filled its centre with ink.
+_SPIRAL_SEEN = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,9 @@ def nyquist(side: GainSide, k: float) -> Nyquist:
         large = bode_at(side, k, omega).decibels > 20 * math.log10(_SPIRAL_END)
         end = omega[min(np.flatnonzero(large).max(initial=0) + 1, len(omega) - 1)]
         if end * delay > _MAX_SPIRAL_POINTS * _SPIRAL_PITCH:
-            end = cut_at = _MAX_SPIRAL_POINTS * _SPIRAL_PITCH / delay
+            end = _MAX_SPIRAL_POINTS * _SPIRAL_PITCH / delay
+            rest = bode_at(side, k, omega[omega > end]).decibels
+            cut_at = end if rest.max() > 20 * math.log10(_SPIRAL_SEEN) else None
         omega = np.union1d(omega[omega <= end], np.arange(0, end, _SPIRAL_PITCH / delay)[1:])
     response = bode_at(side, k, omega)
     curve = 10 ** (np.minimum(response.decibels, 300) / 20) * np.exp(

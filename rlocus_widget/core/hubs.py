@@ -72,7 +72,7 @@ class Hubs(Table):
         sine = np.sin(heading)
         offset = (size * np.cos(heading)).astype(complex)
         offset.imag = np.where((self.centre.imag == 0) & (np.abs(sine) < 1e-6), 0, size * sine)
-        return offset
+        return np.asarray(offset)
 
     def port(self, s: Complexes, t: Floats) -> Ints:
         """The port nearest to each point."""

@@ -53,7 +53,7 @@ class Loop:
     @property
     def excess(self) -> int:
         """Poles less zeros."""
-        return -round(self.weights.sum())
+        return -round(float(self.weights.sum()))
 
     @property
     def poles(self) -> Complexes:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Bools, Complexes, Floats, Table, allowing_infinities
+from .arrays import Bools, Complexes, Floats, Ints, Table, allowing_infinities
 from .curves import Curves
 from .sweep import Sweep
 from .view import GAP, PIXELS, View, distance_to_chord, essential
@@ -19,7 +19,7 @@ _MARGIN = 0.4
 _PROBES = np.array([0.3, 0.7])
 _MAX_ROUNDS = 40
 # In pixels: the shortest visible run that gets an arrow, and the least room between arrows.
-_ARROW_RUN = 45
+_ARROW_RUN = 70
 _ARROW_SPACING = 40
 
 
@@ -54,7 +54,7 @@ def draw(sweep: Sweep, view: View) -> Drawing:
             _polyline(upper.s0, upper.s1, upper.opens),
             _polyline(lower.s0, lower.s1, lower.opens).conj(),
         ]
-    )
+    )[1:]
     if len(line) > _THIN_FROM:
         line = line[essential(view.pixels(line), _THIN_TOLERANCE)]
     return Drawing(line, _arrows(curves, view))
@@ -109,9 +109,10 @@ def _folded(view: View) -> View:
 
 
 def _polyline(s0: Complexes, s1: Complexes, opens: Bools) -> Complexes:
+    """The spans' ends in order, with a gap before each run."""
     first = np.flatnonzero(opens)
     heads = np.column_stack([np.full(len(first), GAP), s0[first]]).ravel()
-    return np.insert(s1, first.repeat(2), heads)[1:]
+    return np.insert(s1, first.repeat(2), heads)
 
 
 def _arrows(curves: Curves, view: View) -> Arrows:
@@ -123,8 +124,15 @@ def _arrows(curves: Curves, view: View) -> Arrows:
     travelled = np.cumsum(length)
     totals = np.bincount(np.cumsum(curves.spans.opens) - 1, length)
     halfway = (np.cumsum(totals) - 0.5 * totals)[totals > _ARROW_RUN]
-    rows = np.searchsorted(travelled, halfway)
-    share = leave[rows] - (travelled[rows] - halfway) / np.abs(end - start)[rows]
+
+    def located(distance: Floats) -> tuple[Ints, Floats]:
+        rows = np.searchsorted(travelled, distance)
+        return rows, leave[rows] - (travelled[rows] - distance) / np.abs(end - start)[rows]
+
+    # The imaginary axis has markers of its own.
+    rows, share = located(halfway)
+    from_axis = (start[rows] + share * (end - start)[rows] - view.pixels(np.zeros(1))).real
+    rows, share = located(halfway - 0.48 * _ARROW_RUN * (np.abs(from_axis) < 0.25 * _ARROW_RUN))
     t = curves.time(rows, share)
     found = Arrows(curves.position(rows, t), t, np.angle((end - start)[rows]))
     cell = np.rint(view.pixels(found.s) / _ARROW_SPACING)

@@ -70,9 +70,9 @@ class Stability:
         above = self.side(1).stable_ranges if kmax > 0 else []
         ranges = [(-high, 0 - low) for low, high in reversed(below)] + above
         joint = len(below) - 1
-        if below and above and below[0][0] == above[0][0] == 0:
-            if self.verdict(0).status == "stable":
-                ranges[joint : joint + 2] = [(ranges[joint][0], above[0][1])]
+        adjoining = below and above and below[0][0] == above[0][0] == 0
+        if adjoining and self.verdict(0).status == "stable":
+            ranges[joint : joint + 2] = [(ranges[joint][0], above[0][1])]
         cut = [(max(low, kmin), min(high, kmax)) for low, high in ranges]
         return [(low, high) for low, high in cut if high - low > _SAME_GAIN * abs(low)]
 

@@ -120,6 +120,7 @@ def _boundaries(
     levels = [profile.intervals.t[0, 0]] if profile.intervals.on_level[0, 0] else []
     levels += [] if loop.excess else [-loop.constant.real]
     heights = [sign * scale.position(np.exp(level)) for level in levels if np.isfinite(level)]
+    heights += [np.zeros(())] * bool((profile.intervals.t[:-1] == -np.inf).any())  # undamped poles
     lines = [np.array([0, view.right]) + 1j * height for height in heights]
     slowest = min(1 / view.right, np.abs(loop.points[loop.points != 0]).min(initial=np.inf))
     top = min(
@@ -147,4 +148,4 @@ def _thinned(line: Complexes, view: View) -> Complexes:
     seen = view.meets(line[:-1], line[1:])
     needed = np.append(seen, False) | np.append(False, seen)
     line = np.where(needed, line, GAP)[needed | np.roll(needed, 1)]
-    return line[essential(view.pixels(line), 0.3)] if len(line) else line
+    return np.asarray(line[essential(view.pixels(line), 0.3)] if len(line) else line)

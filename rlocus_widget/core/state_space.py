@@ -57,7 +57,7 @@ def _eigenvalues(matrix: Floats, source: Floats) -> Complexes:
     if not len(matrix):
         return np.empty(0, complex)
     matrix, _ = linalg.matrix_balance(matrix, permute=False)
-    values, left, right = linalg.eig(matrix, left=True)
+    values, left, right = linalg.eig(np.asarray(matrix, float), left=True, right=True)
     size = max(np.linalg.norm(matrix, 1), np.linalg.norm(source, 1))
     gaps = np.abs(values[:, None] - values)
     error = 16 * EPS * size / np.abs((left.conj() * right).sum(axis=0))

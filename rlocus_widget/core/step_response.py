@@ -5,6 +5,8 @@ at multiples of the delay only, so inside an interval polynomials fit well. The 
 interval to the next is linear, and a great many intervals are crossed by squaring it.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from .arrays import EPS, Complexes, Floats, Ints, allowing_infinities
@@ -135,7 +137,7 @@ class _Intervals:
         values = np.empty(rows.shape)
         memory = np.eye(1, self._size, self._size - 1, dtype=complex)[0]
         bounds = np.searchsorted(interval, np.arange(1, interval[-1] + 2))
-        for low, high in zip(bounds, bounds[1:], strict=False):
+        for low, high in pairwise(bounds):
             memory = memory + self.change(memory)
             values[low:high] = memory.real[rows[low:high]]
         return values

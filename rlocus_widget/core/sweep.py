@@ -1,6 +1,7 @@
 """One traced family inside its region: its roots, and its arcs joined into whole branches."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -108,7 +109,7 @@ class Sweep:
         bounds = np.append(heads, len(s)).tolist()
         off_axis = curves.off_axis(opens).tolist()
         runs = {}
-        for run, (low, high) in enumerate(zip(bounds, bounds[1:], strict=False)):
+        for run, (low, high) in enumerate(pairwise(bounds)):
             runs[run, False] = Path(s[low:high], t[low:high])
             if off_axis[run]:
                 runs[run, True] = Path(mirror[low:high], t[low:high])

@@ -22,11 +22,11 @@ class Example(NamedTuple):
 
 
 def _beam(modes: int) -> Plant:
-    """Sensor and actuator at one point: poles and zeros alternate, each with 2% damping."""
-    turn = complex(-0.02, 1)
-    poles = np.round(np.arange(1, modes + 1) ** 2 * turn, 6)
-    zeros = np.round((np.arange(1, modes) + 0.5) ** 2 * turn, 6)
-    return Plant([*zeros, *zeros.conj(), -1], [*poles, *poles.conj()], gain=5, delay=0.02)
+    """A sum of equal modes with 2% damping, sensed where it is driven, under PD control s + 1."""
+    upper = np.round(np.arange(1, modes + 1) ** 2 * complex(-0.02, 1), 6)
+    poles = np.column_stack([upper, upper.conj()])
+    numerator = sum(np.poly(np.delete(poles, mode, axis=0).ravel()) for mode in range(modes))
+    return Plant([*np.round(np.roots(numerator), 3), -1], poles.ravel(), gain=modes, delay=0.02)
 
 
 PAPER = Example(
@@ -47,9 +47,7 @@ EXAMPLES = {
         "map",
     ),
     "Neutral loop": Example(
-        "(s+3) exp(-s)/(2(s+1))", {"sigma0": -0.5, "kmax": 1.2, "k": 0.6, "hmax": 3}
+        "(s+4) exp(-s)/(4(s+0.5))", {"sigma0": -1.2, "kmax": 5, "k": 1.4, "hmax": 3}
     ),
-    "High-order beam": Example(
-        _beam(10), {"sigma0": -12, "kmax": 8, "k": 0.3, "hmax": 0.1}, "bode"
-    ),
+    "High-order beam": Example(_beam(10), {"sigma0": -8, "kmax": 6, "k": 2, "hmax": 0.1}, "bode"),
 }

@@ -1,6 +1,7 @@
 """Trait types whose errors name the cause."""
 
 from collections.abc import Callable
+from copy import copy, deepcopy
 from typing import Any, TypeVar
 
 from traitlets import HasTraits, TraitError, TraitType
@@ -19,6 +20,11 @@ class Checked(TraitType[_T, Any]):
     def __init__(self, default: _T, check: Callable[[str, Any], _T], help: str) -> None:
         super().__init__(default, allow_none=default is None, help=help)
         self._check = check
+
+    def get(self, obj: HasTraits, cls: type[Any] | None = None) -> _T | None:
+        # A copy, or `w.poles += [-4]` would change the value in place and notify nobody.
+        value = super().get(obj, cls)
+        return deepcopy(value) if isinstance(value, dict) else copy(value)
 
     def validate(self, obj: HasTraits, value: object) -> _T:
         try:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core.arrays import Complexes, Floats
+from ..core.defaults import is_neutral
 from ..core.delay_stability import crossovers
 from ..core.framing import frame
 from ..core.results import Branch, DelayLocusData, GainLocus, sweeps_of
@@ -115,7 +116,7 @@ def box(view: View, **limits: float) -> Complexes:
     right, top = (min(getattr(view, s), limits.get(s, math.inf)) for s in ("right", "top"))
     if left >= right or bottom >= top:
         return np.empty(0, complex)
-    return np.array([left, right, right, left]) + 1j * np.array([bottom, bottom, top, top])
+    return np.array([left + 1j * bottom, right + 1j * bottom, right + 1j * top, left + 1j * top])
 
 
 def axis_crossings(locus: AnyLocus, stability: Stability) -> list[tuple[complex, float]]:
@@ -123,7 +124,7 @@ def axis_crossings(locus: AnyLocus, stability: Stability) -> list[tuple[complex,
 
     For a locus over the delay, `stability` is that of the plant without delay.
     """
-    top, found = locus.omega_max or math.inf, []
+    top, found = locus.omega_max or math.inf, list[tuple[float, float]]()
     if locus.sigma0 > 0:
         return []
     if isinstance(locus, GainLocus):
@@ -146,9 +147,11 @@ def fitted_view(locus: AnyLocus, on_axis: list[tuple[complex, float]], roots: Co
     plant = locus.plant
     delay = plant.delay if isinstance(locus, GainLocus) else locus.hmax
     frequencies = list(dict.fromkeys(s for s, _ in on_axis if s.imag > 0))
-    events = np.array(
-        [*(p.s for p in locus.branch_points), *frequencies[: 2 if delay else 6], *roots[:1]]
-    )
+    # A neutral loop is known by its chain of roots. Any other shows at least its lowest branch.
+    lowest = sorted((b.s[-1] for b in locus.branches if b.s[-1].imag > 0), key=np.imag)
+    chain = lowest[: 3 if is_neutral(plant) else 1] if delay else []
+    meetings = [point.s for point in locus.branch_points]
+    events = np.array([*meetings, *frequencies[: 2 if delay else 6], *roots[:1], *chain])
     ends = [b.s[[0, -1]] for b in locus.branches if not delay or b.s[0].real > locus.sigma0]
     return frame(plant, locus.sigma0, delay, events, np.concatenate([[], *ends]))
 

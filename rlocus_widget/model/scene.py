@@ -156,7 +156,7 @@ class Scene:
         now = self.settings
         delay = _longest_delay(now)
         features = np.abs(np.append(now.plant.poles, now.plant.zeros).imag).max(initial=0)
-        height = features + 15 / delay if delay else 1.0
+        height = features + 20 / delay if delay else 1.0
         roomy = Scene(now, View(-1, 1, -height, height), Memo())
         return fitted_view(roomy.cursor_locus, roomy.axis_crossings, roomy.roots)
 

@@ -63,6 +63,11 @@ class Settings:
         }
 
     @property
+    def letter(self) -> str:
+        """The letter of what varies along the branches."""
+        return "k" if self.over == "gain" else "h"
+
+    @property
     def cursor(self) -> float:
         """The present value of what varies along the branches."""
         return self.k if self.over == "gain" else self.plant.delay

@@ -37,7 +37,9 @@ class LocusModel(HasTraits):
     hmax: Checked[float] = Checked(1.0, checked, "The longest delay.")
     over: Checked[Any] = Checked("gain", checked, "What varies along branches: 'gain' or 'delay'.")
 
-    view = Checked((-1.0, 1.0, -1.0, 1.0), rectangle, "(left, right, bottom, top) of the figure.")
+    view: Checked[tuple[float, ...]] = Checked(
+        (-1, 1, -1, 1), rectangle, "(left, right, bottom, top)."
+    )
     companion = Enum(COMPANIONS, "step", help="The view beside the locus.")
     pade_order = Int(0, min=0, max=MAX_PADE_ORDER, help="The order of the Padé overlay, or 0.")
     show_undelayed = Bool(False, help="Overlay the locus with no delay.")
@@ -93,7 +95,7 @@ class LocusModel(HasTraits):
 
     @observe("k", "delay", "kmin", "kmax", "hmax")
     def _keep_cursor_in_range(self, change: Bunch) -> None:
-        """A cursor set beyond its range stretches it. A range that shrinks takes its cursor along."""
+        """A cursor set beyond its range stretches it. A range that shrinks takes it along."""
         if change.name == "k":
             self.kmin, self.kmax = min(self.kmin, self.k), max(self.kmax, self.k)
         elif change.name == "delay":

@@ -18,7 +18,7 @@ _SYMBOLS = {
 SIGNS = ("+", "-", "±")
 _FACTOR_STARTS = {"number", "exp", "sqrt", "e", *_SYMBOLS, *CLOSERS}
 # Arithmetic is bounded by the order, so this bounds the time that a text can take.
-MAX_OPERATIONS = 6000
+MAX_OPERATIONS = 3000
 
 
 class Parser:

@@ -120,8 +120,8 @@ def _tokens_of(text: str, match: re.Match[str]) -> Iterator[Token]:
     elif re.fullmatch("(nan|inf|infinity)[ij]?", word):
         raise error_at(text, start, f"{'NaN' if 'nan' in word else 'Infinity'} is not allowed")
     else:
-        name = text[start:end][:20]
-        raise error_at(text, start, f"Unknown symbol “{name}”: use numbers, s, j, exp, sqrt and pi")
+        cause = f"Unknown symbol “{text[start:end][:20]}”: use numbers, s, j, exp, sqrt and pi"
+        raise error_at(text, start, cause)
 
 
 def _check_brackets(text: str, tokens: list[Token]) -> None:
@@ -132,10 +132,11 @@ def _check_brackets(text: str, tokens: list[Token]) -> None:
             if len(opened) > MAX_NESTING:
                 cause = f"Brackets are nested deeper than the limit of {MAX_NESTING}: remove some"
                 raise error_at(text, token.start, cause)
+        elif opened and token.kind == CLOSERS[opened[-1].kind]:
+            opened.pop()
         elif token.kind in CLOSERS.values():
-            if not opened or CLOSERS[opened.pop().kind] != token.kind:
-                cause = f"Unbalanced bracket: nothing opens this “{token.kind}”"
-                raise error_at(text, token.start, cause)
+            cause = f"Unbalanced bracket: nothing opens this “{token.kind}”"
+            raise error_at(text, token.start, cause)
     if opened:
         cause = f"Unbalanced bracket: this “{opened[-1].kind}” is never closed"
         raise error_at(text, opened[-1].start, cause)

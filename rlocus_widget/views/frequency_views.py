@@ -86,11 +86,11 @@ class NyquistView(Companion):
         curve = response.curve
         size = np.abs(curve[~np.isnan(curve)])
         # An integrator's endless tail would shrink the critical point to nothing.
-        framed = np.append(curve[np.abs(curve) < (12 if size.max() < 12 else 3)], [1 + 1j, -1])
+        framed = np.append(curve[np.abs(curve) < (12 if size.max() < 12 else 2)], [1 + 1j, -1])
         top = np.abs(framed.imag).max()
         view = View(framed.real.min(), framed.real.max(), -top, top).padded(0.08).equal_scales()
         far = 100 * max(map(abs, view))
-        curve = np.where(np.abs(curve) > far, curve / np.abs(curve) * far, curve)
+        curve = curve * (far / np.fmax(np.abs(curve), far))
         plot = self.plots[0]
         plot.look_at(view)
         circle = np.exp(2j * np.linspace(0, np.pi, 121))

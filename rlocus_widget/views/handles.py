@@ -87,12 +87,13 @@ class Handles:
     def _on_hover(self, _: Any, event: dict[str, Any]) -> None:
         index = event["data"]["index"]
         if index < len(self._handles) and not self._dragging.active:
-            title, *lines = map(escape, self._description(self._handles[index]))
-            self._tooltip.value = f"<b>{title}</b><br>{'<br>'.join(lines[:-1])}<div class='rl-quiet'>{lines[-1]}</div>"
+            title, *facts, hint = map(escape, self._description(self._handles[index]))
+            lines = "<br>".join([f"<b>{title}</b>", *facts])
+            self._tooltip.value = f"{lines}<div class='rl-quiet'>{hint}</div>"
 
     def _description(self, handle: _Handle) -> list[str]:
         role, s = handle.role, handle.s
-        letter = "k" if self._session.model.over == "gain" else "h"
+        letter = self._session.scene.settings.letter
         title, lines = _ROLES[role][0], [f"s = {rounded_root_text(s, digits=5)}"]
         if role in ("pole", "zero", "meeting") and handle.multiplicity > 1:
             title += f", multiplicity {handle.multiplicity:.0f}"

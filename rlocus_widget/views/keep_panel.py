@@ -8,8 +8,8 @@ from html import escape
 import ipywidgets as ipw
 
 from ..model.memo import REFUSALS
-from ..notation.tables import locus_csv
 from ..model.scene import Scene
+from ..notation.tables import locus_csv
 from .parts import classed
 
 

@@ -21,6 +21,7 @@ from .svg import legend_html, picture_svg
 # The browser pans what it has. A redraw waits for a lull this long, in seconds.
 _PAN_LULL = 0.04
 _EMPTY = Layer()
+_LASTING = {"branch", "root", "pole", "zero", "enters", "leaves", "axis", "meeting"}
 
 
 class LocusFigure:
@@ -33,10 +34,10 @@ class LocusFigure:
         self.plot.figure.interaction = bq.PanZoom(scales={name: [scales[name]] for name in "xy"})
         self.handles = Handles(session, self.plot, editable)
         self.failures: list[str] = []
-        self._legend = classed(ipw.HTML(), "rl-legend")
+        self.legend = classed(ipw.HTML(), "rl-legend")
         self._legend_keys: dict[str, str] = {}
-        plane = classed(ipw.GridBox([self.plot.figure, self.handles.figure]), "rl-plane")
-        self.widget = ipw.VBox([plane, self._legend])
+        self._fresh_starts = session.fresh_starts
+        self.widget = classed(ipw.GridBox([self.plot.figure, self.handles.figure]), "rl-plane")
         self.panned = Deferred(self._adopt_view, _PAN_LULL)
         self._looking = False
         for scale in scales.values():
@@ -55,28 +56,28 @@ class LocusFigure:
             drawn.update(part)
         self.plot.draw({role: _EMPTY for role in self.plot.layers if role not in drawn})
         self.failures = composition.failures
-        keys = self._keys()
+        # A key that has appeared stays, so that the legend holds still during a drag.
+        same_problem = self._fresh_starts == self._session.fresh_starts
+        self._fresh_starts = self._session.fresh_starts
+        keys = self._keys(_LASTING.intersection(self._legend_keys if same_problem else ()))
         if keys != self._legend_keys:
-            self._legend_keys, self._legend.value = keys, legend_html(keys)
+            self._legend_keys, self.legend.value = keys, legend_html(keys)
 
     def svg(self) -> str:
         """The present picture as a drawing of its own."""
         scene = self._session.scene
         title = " ".join(self.failures)[:100]
         if not title:
-            cursor = f"{'k' if scene.settings.over == 'gain' else 'h'} = {rounded_text(scene.settings.cursor)}"
+            cursor = f"{scene.settings.letter} = {rounded_text(scene.settings.cursor)}"
             title = f"Root locus for {range_text(scene.locus)}, with the roots at {cursor}"
-        return picture_svg(self.plot.layers, scene.view, title, self._legend_keys)
+        return picture_svg(self.plot.layers, scene.view, title, self._keys(set()))
 
-    def _keys(self) -> dict[str, str]:
-        """Legend entries. One that has appeared stays, so the legend holds still during a drag."""
+    def _keys(self, lasting: set[str]) -> dict[str, str]:
         model, layers = self._session.model, self.plot.layers
-        lasting = {"branch", "root", "pole", "zero", "enters", "leaves", "axis", "meeting"}
         keys = {
             role: style.label
             for role, style in reversed(STYLES.items())
-            if style.label
-            and (len(layers.get(role, _EMPTY).points) or role in lasting & set(self._legend_keys))
+            if style.label and (len(layers.get(role, _EMPTY).points) or role in lasting)
         }
         if "pade" in keys:
             keys["pade"] += f" {model.pade_order}"

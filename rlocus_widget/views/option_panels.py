@@ -24,8 +24,12 @@ class _Options:
         self._readers: list[tuple[Any, Callable[[], object]]] = []
 
     def _bound(self, control: Any, read: Callable[[], object], write: Callable[[Any], None]) -> Any:
+        def on_value(change: Any) -> None:
+            if change.new != read():
+                write(change.new)
+
         self._readers.append((control, read))
-        control.observe(lambda change: change.new == read() or write(change.new), "value")
+        control.observe(on_value, "value")
         return control
 
     def _trait(self, control: Any, name: str) -> Any:

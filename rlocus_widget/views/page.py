@@ -130,7 +130,8 @@ class Page:
 
         locus = classed(ipw.VBox([self.toolbar.widget, self.figure.widget]), "rl-locus")
         main = classed(sliders(_MAIN_SLIDERS), "rl-sliders")
-        stage = classed(ipw.GridBox([locus, main, self.readout.widget]), "rl-stage")
+        stage = ipw.GridBox([locus, self.figure.legend, main, self.readout.widget])
+        classed(stage, "rl-stage")
         if self.companions:
             stage.children += (self.companions.widget,)
             classed(stage, "rl-two")

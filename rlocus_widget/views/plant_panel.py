@@ -54,7 +54,9 @@ class PlantPanel:
         fresh = self._fresh_starts != session.fresh_starts
         self._fresh_starts = session.fresh_starts
         self._remove.disabled = session.selected is None
-        if fresh or changed & {"poles", "zeros", "gain", "delay"}:
+        # A half-typed transfer function is not given up for a move of the delay slider.
+        new_delay = "delay" in changed and not self.fields["plant"].refused
+        if fresh or new_delay or changed & {"poles", "zeros", "gain"}:
             self.fields["plant"].show(plant_text(model.plant), fresh)
             self.fields["gain"].show(number_text(model.gain), fresh)
             for name in ("poles", "zeros"):

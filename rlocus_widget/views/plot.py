@@ -62,11 +62,12 @@ class Plot:
             bq.Axis(
                 scale=self.scales["y"],
                 label=labels[1],
-                orientation="vertical",
                 side="left",
                 label_offset="46px",
             ),
         ]
+        if self.axes[1].has_trait("orientation"):  # bqplot 0.12
+            self.axes[1].orientation = "vertical"
         margins = MARGINS if labels[0] else {**MARGINS, "bottom": 20}
         self.figure = classed(bare_figure(self.scales, margins, axes=self.axes), css_class)
         self.marks: dict[str, Any] = {}

@@ -119,14 +119,14 @@ def _bound_notes(scene: Scene) -> Iterator[str]:
     else:
         yield (
             f"G has as many zeros as poles, so the locus is drawn up to the bound |k| = {bound}. "
-            "Past it infinitely many roots lie right of σ₀, and only those in view are shown, dotted."
+            "Past it, infinitely many roots lie right of σ₀. Those in view are dotted."
         )
 
 
 def _hidden_notes(scene: Scene) -> Iterator[str]:
     view, plant = scene.view, scene.settings.plant
     unseen = scene.root_count - np.count_nonzero(view.holds(scene.roots))
-    if unseen:
+    if 0 < unseen < math.inf:  # the note on the bound tells of infinitely many
         verb = "root lies" if unseen == 1 else "roots lie"
         sentence = f"{_count_text(unseen)} more {verb} right of σ₀, beyond this window."
         yield sentence[0].upper() + sentence[1:]

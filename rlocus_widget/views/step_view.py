@@ -36,7 +36,8 @@ class StepView(Companion):
             slowest = complex(scene.roots[0]) if scene.has_rightmost else None
         step = summarise_step(scene.stability, scene.settings.k, slowest)
         y = np.clip(step.y, -1e9, 1e9)
-        low, high = min(y.min(), 0), max(y.max(), 1)
+        # The reference is left out of the frame where it would flatten the response.
+        low, high = min(y.min(), 0), max(y.max(), 0 if 0 < np.abs(y).max() < 0.2 else 1)
         view = View(0, step.t[-1], low - 0.05 * (high - low), high + 0.07 * (high - low))
         curve = step.t + 1j * y
         band = SETTLING_BAND * abs(step.final or 0)

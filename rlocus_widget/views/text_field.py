@@ -26,7 +26,7 @@ class TextField:
     ) -> None:
         self._enter = enter
         self._shown: str | None = None
-        self._busy = False
+        self._busy = self.refused = False
         self.box = ipw.Text(description=name, placeholder=placeholder, continuous_update=False)
         self.message = classed(ipw.HTML(), "rl-message", "rl-hidden")
         title = classed(ipw.HTML(label), "rl-name")
@@ -63,6 +63,7 @@ class TextField:
             self._busy = False
 
     def _say(self, text: str, is_error: bool) -> None:
+        self.refused = is_error
         if text or self.message.value:
             self.message.value = message_html(text, is_error)
             set_class(self.message, "rl-hidden", not text)

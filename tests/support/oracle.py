@@ -86,6 +86,7 @@ def root_radius(plant, k, left, delay):
     return None
 
 
+@np.errstate(over="ignore")
 def same_points(found, expected, tolerance):
     """Whether two lists hold the same points, each as often, within `tolerance` of each."""
     found, expected = np.asarray(found, complex), np.asarray(expected, complex)

@@ -1,0 +1,21 @@
+"""A fault to plant in the tracer."""
+
+import math
+from dataclasses import replace
+
+from rlocus_widget.core import tracing
+
+
+def lose_a_branch(monkeypatch, times=math.inf):
+    """Make the first `times` attempts miss an entering root. Returns the list of attempts."""
+    honest, attempts = tracing.clear_boundary, []
+
+    def careless(*arguments):
+        boundary = honest(*arguments)
+        attempts.append(boundary)
+        lost = boundary.entering.s.imag == boundary.entering.s.imag.max()
+        faulty = replace(boundary, entering=boundary.entering[~lost])
+        return faulty if len(attempts) <= times else boundary
+
+    monkeypatch.setattr(tracing, "clear_boundary", careless)
+    return attempts
