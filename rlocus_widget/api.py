@@ -39,11 +39,11 @@ class _Presentable:
         return locus_html(self)
 
 
-class RootLocus(_Presentable, results.GainLocus):
+class RootLocus(_Presentable, results.LocusOverGain):
     """The result of `root_locus`: `branches`, `crossings`, `branch_points` and `roots_at(k)`."""
 
 
-class DelayLocus(_Presentable, results.DelayLocusData):
+class DelayLocus(_Presentable, results.LocusOverDelay):
     """The result of `delay_locus`: as RootLocus, with `h` in place of `k`."""
 
 

@@ -38,7 +38,8 @@ class Spans(Table):
     @property
     def closes(self) -> Bools:
         """Which spans the next one does not continue."""
-        return np.roll(self.opens, -1)
+        opens = self.opens
+        return np.concatenate([opens[1:], opens[:1]])
 
     def split(self, rows: Ints, t: Floats, s: Complexes) -> Self:
         """The spans with new nodes (s, t) in `rows`, given in order along the arcs."""

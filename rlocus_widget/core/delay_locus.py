@@ -3,9 +3,7 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from .arrays import Complexes, allowing_infinities, frozen
+from .arrays import Complexes, allowing_infinities
 from .defaults import default_hmax, default_sigma0, default_window, is_neutral, is_pure_delay
 from .delay_family import DelayFamily
 from .errors import GainBoundError, real_number
@@ -14,7 +12,7 @@ from .limits import positive_number, scaled_number
 from .loop import Loop
 from .plant import Plant, require_proper
 from .region import Region
-from .results import DelayBranch, DelayBranchPoint, DelayCrossing, DelayLocusData
+from .results import LocusOverDelay
 from .sweep import Sweep
 from .tracing import trace
 
@@ -22,7 +20,7 @@ from .tracing import trace
 @allowing_infinities
 def trace_delay_locus(
     plant: Plant, k: float, sigma0: float | None, hmax: float | None, omega_max: float | None
-) -> DelayLocusData:
+) -> LocusOverDelay:
     """The roots at gain `k` on Re s ≥ sigma0, |Im s| ≤ omega_max, for 0 ≤ h ≤ hmax."""
     require_proper(plant)
     k = real_number("k", k)
@@ -36,30 +34,12 @@ def trace_delay_locus(
     sigma0 = scaled_number("sigma0", sigma0)
     region = Region(sigma0, omega_max or math.inf)
     if k == 0:
-        still = [
-            DelayBranch(frozen(np.full(2, pole)), frozen(np.array([0, hmax])))
-            for pole in plant.poles[region.holds(plant.poles)]
-        ]
-        return DelayLocusData(plant, sigma0, omega_max, {}, k, hmax, tuple(still), (), ())
+        return LocusOverDelay(plant, sigma0, omega_max, {}, k, hmax)
     _check_bound(plant, k, region, hmax)
 
     loop, log_gain = Loop.of(replace(plant, delay=0.0), k), math.log(abs(k))
     family = DelayFamily(loop, log_gain, hmax, undelayed_roots(loop, log_gain))
-    sweep = Sweep.of(family, region, 0.0)
-    paths = sweep.paths()
-    crossings = sorted(sweep.crossings(paths), key=lambda point: (point[1], -point[0].imag))
-    branch_points = sorted(sweep.branch_points(), key=lambda point: (point[1], -point[0].imag))
-    return DelayLocusData(
-        plant,
-        sigma0,
-        omega_max,
-        {1: sweep},
-        k,
-        hmax,
-        tuple(DelayBranch(frozen(s), frozen(h)) for s, h in paths),
-        tuple(DelayCrossing(*point) for point in crossings),
-        tuple(DelayBranchPoint(*point) for point in branch_points),
-    )
+    return LocusOverDelay(plant, sigma0, omega_max, {1: Sweep.of(family, region, 0.0)}, k, hmax)
 
 
 def undelayed_roots(loop: Loop, log_gain: float) -> Complexes:

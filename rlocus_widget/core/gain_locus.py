@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from .arrays import Floats, allowing_infinities, frozen
+from .arrays import allowing_infinities
 from .defaults import default_kmax, default_sigma0, default_window, gain_bound, is_pure_delay
 from .errors import GainBoundError, InputError, real_number
 from .gain_family import GainFamily
@@ -12,7 +10,7 @@ from .limits import positive_number, scaled_number
 from .loop import Loop
 from .plant import Plant
 from .region import Region
-from .results import Branch, BranchPoint, Crossing, GainLocus
+from .results import LocusOverGain
 from .stability import Stability
 from .sweep import Sweep
 
@@ -20,7 +18,7 @@ from .sweep import Sweep
 @allowing_infinities
 def trace_gain_locus(
     plant: Plant, sigma0: float | None, kmax: float | None, kmin: float, omega_max: float | None
-) -> GainLocus:
+) -> LocusOverGain:
     """The locus of `plant` on Re s ≥ sigma0, |Im s| ≤ omega_max, for kmin ≤ k ≤ kmax."""
     kmin = real_number("kmin", kmin)
     if omega_max is not None:
@@ -43,26 +41,16 @@ def trace_gain_locus(
 @allowing_infinities
 def trace_within(
     plant: Plant, sigma0: float, kmax: float, kmin: float, omega_max: float | None
-) -> GainLocus:
+) -> LocusOverGain:
     """The locus for checked arguments. In a window it may pass a neutral loop's bound."""
     region = Region(sigma0, omega_max or math.inf)
     sweeps: dict[int, Sweep] = {}
-    branches, crossings, branch_points = [], [], []
     # The paper's remark on negative gains: they are the positive gains of −G.
     for sign, low, high in ((1, kmin, kmax), (-1, -kmax, -kmin)):
-        if high <= 0:
-            continue
-        family = GainFamily(Loop.of(plant, sign), math.log(high))
-        sweep = sweeps[sign] = Sweep.of(family, region, math.log(low) if low > 0 else -math.inf)
-        paths, gains = sweep.paths(), _Gains(sweep, sign, low, high)
-        crossings += [Crossing(s, gains.one(t), way) for s, t, way in sweep.crossings(paths)]
-        branch_points += [BranchPoint(s, gains.one(t), n) for s, t, n in sweep.branch_points()]
-        finite = (path.finite() for path in paths)
-        branches += [Branch(frozen(s), frozen(gains.many(t))) for s, t in finite if len(s)]
-    crossings.sort(key=lambda point: (abs(point.k), -point.s.imag))
-    branch_points.sort(key=lambda point: (abs(point.k), -point.s.imag))
-    found = tuple(branches), tuple(crossings), tuple(branch_points)
-    return GainLocus(plant, sigma0, omega_max, sweeps, kmin, kmax, *found)
+        if high > 0:
+            family = GainFamily(Loop.of(plant, sign), math.log(high))
+            sweeps[sign] = Sweep.of(family, region, math.log(low) if low > 0 else -math.inf)
+    return LocusOverGain(plant, sigma0, omega_max, sweeps, kmin, kmax)
 
 
 def gain_range(kmin: float, kmax: float) -> tuple[float, float]:
@@ -71,23 +59,6 @@ def gain_range(kmin: float, kmax: float) -> tuple[float, float]:
     if kmin >= kmax:
         raise InputError(f"kmax = {kmax:g} must be above kmin = {kmin:g}.")
     return kmin, kmax
-
-
-class _Gains:
-    """k from t = ln|k|, exact at the ends of the range."""
-
-    def __init__(self, sweep: Sweep, sign: int, low: float, high: float) -> None:
-        self._sign = sign
-        self._ends = {sweep.first: sign * max(low, 0) + 0.0, math.log(high): sign * high}
-        self._low, self._high = max(low, 0), high
-
-    def one(self, t: float) -> float:
-        return self._ends.get(t, self._sign * math.exp(t))
-
-    def many(self, t: Floats) -> Floats:
-        k = self._sign * np.minimum(np.maximum(np.exp(t), self._low), self._high)
-        k[0], k[-1] = self.one(t.item(0)), self.one(t.item(-1))
-        return np.asarray(k)
 
 
 def _past_bound(plant: Plant, sigma0: float, gain: float) -> GainBoundError:

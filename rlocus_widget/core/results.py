@@ -1,15 +1,21 @@
 """What `root_locus` and `delay_locus` return."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise, starmap
+from typing import TypeVar
 
 import numpy as np
 
-from .arrays import Complexes, Floats, allowing_infinities
+from .arrays import Complexes, Floats, allowing_infinities, frozen
 from .errors import InputError, real_number
 from .plant import Plant
 from .region import Region
-from .sweep import Sweep
+from .sweep import Event, Path, Sweep
+
+_P = TypeVar("_P")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +72,16 @@ class DelayBranchPoint:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Locus:
-    """What both kinds of locus have."""
+    """What both kinds of locus have.
+
+    Tracing and checking are done. Branches and points are listed from that when first asked for,
+    so the widget can send its curves first.
+    """
 
     plant: Plant
     sigma0: float
     omega_max: float | None
-    _sweeps: dict[int, Sweep] = field(repr=False)  # by the sign of the parameter
+    _sweeps: dict[int, Sweep]  # by the sign of the parameter
 
     def _roots(self, sign: int, t: float | None) -> Complexes:
         if t is None:
@@ -81,16 +91,48 @@ class Locus:
             roots = self._sweeps[sign].roots(t)
         return roots[np.lexsort((-roots.imag, -roots.real))]
 
+    def _listed(
+        self, kind: Callable[[complex, float, int], _P], find: Callable[[Sweep], list[Event]]
+    ) -> tuple[_P, ...]:
+        rows = []
+        for sign, sweep in self._sweeps.items():
+            events = find(sweep)
+            values = self._parameter(sign, np.array([t for _, t, _ in events])).tolist()
+            rows += [(s, value, n) for (s, _, n), value in zip(events, values, strict=True)]
+        rows.sort(key=lambda row: (abs(row[1]), -row[0].imag))
+        return tuple(starmap(kind, rows))
+
+    def _parameter(self, sign: int, t: Floats) -> Floats:
+        return t
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GainLocus(Locus):
+class LocusOverGain(Locus):
     """The closed-loop roots in the region for kmin ≤ k ≤ kmax."""
 
     kmin: float
     kmax: float
-    branches: tuple[Branch, ...]
-    crossings: tuple[Crossing, ...]
-    branch_points: tuple[BranchPoint, ...]
+
+    @cached_property
+    def branches(self) -> tuple[Branch, ...]:
+        """The path of each root, in both half-planes."""
+        branches = []
+        for sign, sweep in self._sweeps.items():
+            paths = [path for path in map(Path.finite, sweep.smooth_paths) if len(path.s)]
+            k = frozen(self._parameter(sign, np.concatenate([[], *(path.t for path in paths)])))
+            ends = pairwise(accumulate((len(path.t) for path in paths), initial=0))
+            branches += [Branch(frozen(p.s), k[i:j]) for p, (i, j) in zip(paths, ends, strict=True)]
+        return tuple(branches)
+
+    @cached_property
+    def crossings(self) -> tuple[Crossing, ...]:
+        """The roots on Re s = sigma0, by growing |k|."""
+        return self._listed(Crossing, Sweep.crossings)
+
+    @cached_property
+    def branch_points(self) -> tuple[BranchPoint, ...]:
+        """The points where roots meet, by growing |k|."""
+        return self._listed(BranchPoint, Sweep.branch_points)
 
     @allowing_infinities
     def roots_at(self, k: float) -> Complexes:
@@ -98,22 +140,49 @@ class GainLocus(Locus):
         k = _in_range("k", k, self.kmin, self.kmax)
         return self._roots(1 if k > 0 else -1, math.log(abs(k)) if k else None)
 
+    def _parameter(self, sign: int, t: Floats) -> Floats:
+        """k from t = ln|k|, exact at the ends of the range."""
+        low, high = sorted((max(sign * self.kmin, 0), max(sign * self.kmax, 0)))
+        size = np.minimum(np.maximum(np.exp(t), low), high)
+        size[t == self._sweeps[sign].first] = low
+        size[t == math.log(high)] = high
+        return np.asarray(sign * size + 0.0)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DelayLocusData(Locus):
+class LocusOverDelay(Locus):
     """The closed-loop roots in the region at gain k for 0 ≤ h ≤ hmax."""
 
     k: float
     hmax: float
-    branches: tuple[DelayBranch, ...]
-    crossings: tuple[DelayCrossing, ...]
-    branch_points: tuple[DelayBranchPoint, ...]
+
+    @cached_property
+    def branches(self) -> tuple[DelayBranch, ...]:
+        """The path of each root, in both half-planes."""
+        if self.k:
+            paths = self._sweeps[1].smooth_paths
+        else:
+            paths = [Path(np.full(2, s), np.array([0, self.hmax])) for s in self._roots(1, None)]
+        return tuple(DelayBranch(frozen(s), frozen(h)) for s, h in paths)
+
+    @cached_property
+    def crossings(self) -> tuple[DelayCrossing, ...]:
+        """The roots on Re s = sigma0, by growing h."""
+        return self._listed(DelayCrossing, Sweep.crossings)
+
+    @cached_property
+    def branch_points(self) -> tuple[DelayBranchPoint, ...]:
+        """The points where roots meet, by growing h."""
+        return self._listed(DelayBranchPoint, Sweep.branch_points)
 
     @allowing_infinities
     def roots_at(self, h: float) -> Complexes:
         """Every root in the region at delay `h`, with multiplicity, rightmost first."""
         h = _in_range("h", h, 0, self.hmax)
         return self._roots(1, h if self.k else None)
+
+
+AnyLocus = LocusOverGain | LocusOverDelay
 
 
 def region_of(locus: Locus) -> Region:

@@ -142,7 +142,11 @@ class GainSide:
     def crossings_within(self, log_gain: float, omega_max: float) -> AxisCrossings:
         """Every crossing up to a gain and a frequency."""
         profile = self.profile.up_to(omega_max)
-        found, _ = _axis_crossings(profile, profile.within(-np.inf, log_gain), np.inf)
+        # A window holds few crossings, which are quicker to find than the ω of a gain.
+        few = profile.intervals.level_count.sum() < 100
+        intervals = profile.intervals if few else profile.within(-np.inf, log_gain)
+        found, _ = _axis_crossings(profile, intervals, np.inf)
+        found = found[found.log_gain <= log_gain]
         distinct = np.append(True, np.diff(found.omega) != 0)[: len(found)]
         return found[distinct & np.isfinite(found.log_gain) & (found.omega < omega_max)]
 

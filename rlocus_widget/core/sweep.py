@@ -1,12 +1,13 @@
 """One traced family inside its region: its roots, and its arcs joined into whole branches."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from .arrays import Complexes, Floats, Ints, with_conjugates
+from .arrays import Complexes, Floats, Ints, allowing_infinities, with_conjugates
 from .branch_points import exit_port
 from .clipping import clipped, from_time
 from .curves import NO_HUB, Curves, Spans
@@ -18,6 +19,8 @@ from .tracing import trace
 # The most that a branch turns between two of its points, in radians.
 _TURN_PER_POINT = 0.04
 _POINTS_NEAR_HUB = 6
+
+Event = tuple[complex, float, int]
 
 
 class Path(NamedTuple):
@@ -71,7 +74,8 @@ class Sweep:
         s = s[inside]
         return np.concatenate([s, s[curves.off_axis(rows[inside])].conj(), self.fixed_roots])
 
-    def branch_points(self) -> list[tuple[complex, float, int]]:
+    @allowing_infinities
+    def branch_points(self) -> list[Event]:
         """(s, t, multiplicity), in both half-planes."""
         family, hubs = self.traced.family, self.traced.hubs
         hubs = hubs[(hubs.t >= self.first) & (hubs.t <= family.stop) & ~hubs.at_infinity]
@@ -90,12 +94,17 @@ class Sweep:
                 found.append((0j, t, moving + 1))
         return found
 
-    def paths(self, curves: Curves | None = None) -> list[Path]:
-        """The branches of both half-planes, at the nodes of `curves` or else smoothly sampled.
+    @cached_property
+    @allowing_infinities
+    def smooth_paths(self) -> list[Path]:
+        """The branches, with enough points to look smooth."""
+        return self.paths(self.inside.divided(_smooth_parts(self.inside)))
+
+    def paths(self, curves: Curves) -> list[Path]:
+        """The branches of both half-planes, at the nodes of `curves`.
 
         One that passes through infinity is two.
         """
-        curves = curves or self.inside.divided(_smooth_parts(self.inside))
         spans = curves.spans
         opens, closes = np.flatnonzero(spans.opens), np.flatnonzero(spans.closes)
         s = np.insert(spans.s1, opens, spans.s0[opens])
@@ -119,8 +128,9 @@ class Sweep:
         ends = np.array([self.first, curves.family.stop])
         return paths + [Path(np.full(2, root), ends) for root in self.fixed_roots]
 
-    def crossings(self, paths: list[Path]) -> list[tuple[complex, float, int]]:
-        """(s, t, direction) wherever one of `paths` starts or ends on the left edge."""
+    def crossings(self) -> list[Event]:
+        """(s, t, direction) wherever a branch starts or ends on the left edge."""
+        paths = self.smooth_paths
         left, top, last = self.region.left, self.region.top, self.traced.family.stop
         ends = [(p.s.item(0), p.t.item(0), 1) for p in paths if p.t.item(0) > self.first]
         ends += [(p.s.item(-1), p.t.item(-1), -1) for p in paths if p.t.item(-1) < last]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.results import AnyLocus
 from . import picture as layers
 from .aids import grid_layers, limit_layers
 from .memo import REFUSALS
@@ -61,9 +62,9 @@ class Composition:
             except REFUSALS as refusal:
                 self.failures.append(f"The {_OVERLAY_NAMES[role]} locus is not drawn. {refusal}")
 
-    def _overlays(self) -> dict[str, Callable[[], layers.AnyLocus]]:
+    def _overlays(self) -> dict[str, Callable[[], AnyLocus]]:
         scene, model = self._scene, self._session.model
-        overlays: dict[str, Callable[[], layers.AnyLocus]] = {}
+        overlays: dict[str, Callable[[], AnyLocus]] = {}
         if model.pade_order and model.over == "gain":
             overlays["pade"] = lambda: scene.overlay("pade", scene.pade(model.pade_order).plant)
         if model.show_undelayed and model.over == "gain":
@@ -75,7 +76,7 @@ class Composition:
             overlays["pinned"] = lambda: scene.pinned(pinned)
         return overlays
 
-    def _outline(self, role: str, locus: layers.AnyLocus) -> Picture:
+    def _outline(self, role: str, locus: AnyLocus) -> Picture:
         view = self._scene.view
         return {
             role: self._scene.memo(

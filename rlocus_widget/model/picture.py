@@ -9,13 +9,12 @@ from ..core.arrays import Complexes, Floats
 from ..core.defaults import is_neutral
 from ..core.delay_stability import crossovers
 from ..core.framing import frame
-from ..core.results import Branch, DelayLocusData, GainLocus, sweeps_of
+from ..core.results import AnyLocus, Branch, LocusOverDelay, LocusOverGain, sweeps_of
 from ..core.sampling import draw
 from ..core.stability import Stability
 from ..core.view import View, joined
 from ..notation.tables import parameter_of
 
-AnyLocus = GainLocus | DelayLocusData
 # Markers closer than this many pixels would hide each other and slow the browser.
 _MARKER_SPACING = {"root": 3.0, "enters": 12.0, "leaves": 12.0, "axis": 12.0}
 
@@ -51,7 +50,7 @@ def branch_layers(locus: AnyLocus, view: View) -> Picture:
     for sign, sweep in sweeps_of(locus).items():
         drawing = draw(sweep, view)
         arrows, role = drawing.arrows, "branch" if sign > 0 else "negative"
-        values = sign * np.exp(arrows.t) if isinstance(locus, GainLocus) else arrows.t
+        values = sign * np.exp(arrows.t) if isinstance(locus, LocusOverGain) else arrows.t
         picture[role] = Layer(drawing.line)
         picture[f"{role} arrow"] = Layer(arrows.s, values, arrows.heading)
     return picture
@@ -77,7 +76,7 @@ def landmark_layers(locus: AnyLocus, view: View, on_axis: list[tuple[complex, fl
             "meeting", [(p.s, parameter_of(p), p.multiplicity) for p in locus.branch_points]
         ),
     }
-    if isinstance(locus, DelayLocusData):
+    if isinstance(locus, LocusOverDelay):
         picture["start"] = markers("start", view, locus.roots_at(0), 0)
     return picture
 
@@ -127,7 +126,7 @@ def axis_crossings(locus: AnyLocus, stability: Stability) -> list[tuple[complex,
     top, found = locus.omega_max or math.inf, list[tuple[float, float]]()
     if locus.sigma0 > 0:
         return []
-    if isinstance(locus, GainLocus):
+    if isinstance(locus, LocusOverGain):
         for sign, sweep in sweeps_of(locus).items():
             events = stability.side(sign).crossings_within(sweep.traced.family.stop + 1e-13, top)
             events = events[(events.log_gain >= sweep.first) & (events.omega < 1e60)]
@@ -145,7 +144,7 @@ def axis_crossings(locus: AnyLocus, stability: Stability) -> list[tuple[complex,
 def fitted_view(locus: AnyLocus, on_axis: list[tuple[complex, float]], roots: Complexes) -> View:
     """A view of the poles, zeros, branch points, first crossings and rightmost `roots`."""
     plant = locus.plant
-    delay = plant.delay if isinstance(locus, GainLocus) else locus.hmax
+    delay = plant.delay if isinstance(locus, LocusOverGain) else locus.hmax
     frequencies = list(dict.fromkeys(s for s, _ in on_axis if s.imag > 0))
     # A neutral loop is known by its chain of roots. Any other shows at least its lowest branch.
     lowest = sorted((b.s[-1] for b in locus.branches if b.s[-1].imag > 0), key=np.imag)

@@ -115,7 +115,7 @@ class Scene:
         key = now.plant, now.sigma0, math.copysign(1, now.k)
         census = self.memo("census", key, lambda: Census(*key))
         total = self.memo("count", (census, now.k), lambda: census.count(now.k))
-        return max(math.floor(total) if total < math.inf else total, len(self.roots))
+        return max(float(np.floor(total)), len(self.roots))
 
     @property
     def has_rightmost(self) -> bool:

@@ -6,9 +6,14 @@ from collections.abc import Sequence
 from html import escape
 
 from ..core.arrays import Complexes
-from ..core.results import BranchPoint, Crossing, DelayBranchPoint, DelayCrossing
-from ..core.results import DelayLocusData as OverDelay
-from ..core.results import GainLocus as OverGain
+from ..core.results import (
+    AnyLocus,
+    BranchPoint,
+    Crossing,
+    DelayBranchPoint,
+    DelayCrossing,
+    LocusOverGain,
+)
 from .writing import plant_text, rounded_root_text, rounded_text
 
 _MOST_ROWS = 12
@@ -22,20 +27,20 @@ def parameter_of(point: _Point) -> float:
     return point.k if isinstance(point, Crossing | BranchPoint) else point.h
 
 
-def parameter_name(locus: OverGain | OverDelay) -> str:
+def parameter_name(locus: AnyLocus) -> str:
     """The letter of what varies along the branches."""
-    return "k" if isinstance(locus, OverGain) else "h"
+    return "k" if isinstance(locus, LocusOverGain) else "h"
 
 
-def range_text(locus: OverGain | OverDelay) -> str:
+def range_text(locus: AnyLocus) -> str:
     """The range of the locus, and the value that is held."""
-    if isinstance(locus, OverGain):
+    if isinstance(locus, LocusOverGain):
         low, high, delay = map(rounded_text, (locus.kmin, locus.kmax, locus.plant.delay))
         return f"{low} ≤ k ≤ {high} at h = {delay}"
     return f"0 ≤ h ≤ {rounded_text(locus.hmax)} at k = {rounded_text(locus.k)}"
 
 
-def locus_text(locus: OverGain | OverDelay) -> str:
+def locus_text(locus: AnyLocus) -> str:
     """The locus for a terminal."""
     lines = _summary(locus)
     for title, rows in _tables(locus):
@@ -45,7 +50,7 @@ def locus_text(locus: OverGain | OverDelay) -> str:
     return "\n".join(lines)
 
 
-def locus_html(locus: OverGain | OverDelay) -> str:
+def locus_html(locus: AnyLocus) -> str:
     """The locus for a notebook."""
     parts = [f"<p>{'<br>'.join(map(escape, _summary(locus)))}</p>"]
     for title, (head, *body) in _tables(locus):
@@ -58,7 +63,7 @@ def locus_html(locus: OverGain | OverDelay) -> str:
 
 
 def locus_csv(
-    locus: OverGain | OverDelay,
+    locus: AnyLocus,
     value: float,
     roots: Complexes,
     axis_crossings: Sequence[tuple[complex, float]],
@@ -75,12 +80,12 @@ def locus_csv(
     writer = csv.writer(text)
     writer.writerow(["kind", "real", "imag", "k", "h", "direction", "multiplicity"])
     for kind, s, at, *rest in rows:
-        k, h = (at, locus.plant.delay) if isinstance(locus, OverGain) else (locus.k, at)
+        k, h = (at, locus.plant.delay) if isinstance(locus, LocusOverGain) else (locus.k, at)
         writer.writerow([kind, s.real, s.imag, k, h, *rest])
     return text.getvalue()
 
 
-def _summary(locus: OverGain | OverDelay) -> list[str]:
+def _summary(locus: AnyLocus) -> list[str]:
     window = f", |Im s| ≤ {rounded_text(locus.omega_max)}" if locus.omega_max else ""
     plant = plant_text(locus.plant)
     if len(plant) > 100:
@@ -93,7 +98,7 @@ def _summary(locus: OverGain | OverDelay) -> list[str]:
     ]
 
 
-def _tables(locus: OverGain | OverDelay) -> list[_Table]:
+def _tables(locus: AnyLocus) -> list[_Table]:
     def table(title: str, last: str, points: list[tuple[_Point, str]]) -> list[_Table]:
         rows = [
             (rounded_root_text(p.s, True, _DIGITS), rounded_text(parameter_of(p), _DIGITS), text)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ..core.plant import Plant
 from .rational import factor_roots
@@ -91,6 +92,7 @@ def _factors_text(roots: list[complex]) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=1024)  # a slider reprints the same roots at every move
 def _exact_factors(root: complex) -> list[str]:
     linear = "s" + _term(-root.real, number_text(abs(root.real)))
     if not root.imag:

@@ -33,7 +33,9 @@ class BodeView(Companion):
 
     def __init__(self, session: Session) -> None:
         labels = ("", "Gain (dB)"), ("Frequency ω", "Phase (°)")
-        super().__init__(session, *(Plot(_STYLES, pair, "rl-half", log_x=True) for pair in labels))
+        super().__init__(session, *(Plot(_STYLES, pair, log_x=True) for pair in labels))
+        for plot in self.plots:
+            plot.figure.add_class("rl-half")
 
     def draw(self, scene: Scene) -> str:
         k, margins = _gain(scene), scene.margins

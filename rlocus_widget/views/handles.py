@@ -63,9 +63,7 @@ class Handles:
         )
         self._mark.on_hover(self._on_hover)
         self._dragging = Dragging(self._mark, self._grab, self._release)
-        self.figure = classed(
-            bare_figure(plot.scales, MARGINS, marks=[self._mark]), "rl-shaped", "rl-handles"
-        )
+        self.figure = classed(bare_figure(plot.scales, MARGINS, marks=[self._mark]), "rl-handles")
 
     def place(self) -> None:
         """Put a handle on each marker in view, unless one is being held."""

@@ -29,7 +29,7 @@ CONTROLS = (
     *("ranges", "plant", "over", "readout", "examples", "history", "compare", "aids", "keep"),
 )
 # All that the locus must not wait for is done once the hand has paused this long, in seconds.
-_PAUSE = 0.08
+_PAUSE = 0.2
 
 
 class _Follower(Protocol):

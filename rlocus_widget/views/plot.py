@@ -9,7 +9,6 @@ import numpy as np
 from ..core.arrays import Complexes
 from ..core.view import View
 from ..model.picture import Layer
-from .parts import classed
 from .style import Style, label_text, themed
 
 MARGINS = {"top": 8, "bottom": 38, "left": 58, "right": 14}
@@ -51,7 +50,6 @@ class Plot:
         self,
         styles: Mapping[str, Style],
         labels: tuple[str, str],
-        css_class: str = "rl-shaped",
         log_x: bool = False,
     ) -> None:
         self._styles = styles
@@ -66,10 +64,8 @@ class Plot:
                 label_offset="46px",
             ),
         ]
-        if self.axes[1].has_trait("orientation"):  # bqplot 0.12
-            self.axes[1].orientation = "vertical"
         margins = MARGINS if labels[0] else {**MARGINS, "bottom": 20}
-        self.figure = classed(bare_figure(self.scales, margins, axes=self.axes), css_class)
+        self.figure = bare_figure(self.scales, margins, axes=self.axes)
         self.marks: dict[str, Any] = {}
         self.layers: dict[str, Layer] = {}
 

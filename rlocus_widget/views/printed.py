@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.results import GainLocus
+from ..core.results import AnyLocus, LocusOverGain
 from ..core.stability import Stability
 from ..core.view import ASPECT, View
 from ..model import picture as layers
@@ -19,7 +19,7 @@ _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "x"}
 _POINTS_PER_PIXEL = 0.7
 
 
-def plot_locus(locus: layers.AnyLocus, ax: "Axes | None") -> "Axes":
+def plot_locus(locus: AnyLocus, ax: "Axes | None") -> "Axes":
     """Draw `locus` in its fitted view. Whole branches are drawn, so the limits can be changed."""
     if ax is None:
         try:
@@ -27,7 +27,7 @@ def plot_locus(locus: layers.AnyLocus, ax: "Axes | None") -> "Axes":
         except ImportError:
             raise ImportError("plot() needs matplotlib: install rlocus-widget[plot].") from None
         _, ax = pyplot.subplots(figsize=(6.4, 6.4 / ASPECT + 0.6), layout="constrained")
-    plant = locus.plant if isinstance(locus, GainLocus) else replace(locus.plant, delay=0.0)
+    plant = locus.plant if isinstance(locus, LocusOverGain) else replace(locus.plant, delay=0.0)
     on_axis = layers.axis_crossings(locus, Stability(plant))
     view = layers.fitted_view(locus, on_axis, np.empty(0))
     points = np.concatenate([plant.poles, plant.zeros, *(branch.s for branch in locus.branches)])

@@ -102,7 +102,9 @@ def test_every_segment_lies_on_the_locus(scene):
     phase = np.exp(1j * (log - h * s).imag * (2 if getattr(locus, "kmin", 0) < 0 else 1))
     miss = np.where(phase.real > -0.5, phase.imag, np.nan)
     assert len(miss) > 5
-    assert ((miss <= 0).any(axis=1) & (miss >= 0).any(axis=1)).all()
+    # A whole branch from a pole to a zero may lie inside the ring.
+    to_pole = np.abs(view.pixels(s.mean(axis=1))[:, None] - view.pixels(plant.poles)).min(axis=1)
+    assert ((miss <= 0).any(axis=1) & (miss >= 0).any(axis=1) | (to_pole < 0.5)).all()
 
 
 def test_about_five_thousand_points_at_most(scene):

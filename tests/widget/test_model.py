@@ -122,6 +122,11 @@ def test_the_window_follows_the_view(w):
     assert "more roots" not in readout(w)
 
 
+def test_astronomically_many_roots_beyond_the_window(w):
+    w.sigma0, w.delay = -20, 5
+    assert "About 4.3e42 more roots" in readout(w)
+
+
 def test_ranges_and_cursors_stay_consistent(w):
     w.k = 20
     assert w.kmax == 20

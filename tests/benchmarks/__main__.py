@@ -1,0 +1,33 @@
+"""The figures of docs/performance.md: python -m tests.benchmarks [section ...]"""
+
+import os
+
+# Before numpy loads, and inherited by the kernels.
+os.environ.update(
+    dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+)
+
+import argparse
+
+from . import browser, kernel, peers, scaling
+
+SECTIONS = {
+    "peers": peers.with_delay,
+    "classical": peers.without_delay,
+    "branches": scaling.branches,
+    "order": scaling.order,
+    "refusals": scaling.refusals,
+    "widget": kernel.changes,
+    "memory": kernel.memory,
+    "browser": browser.latency,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("sections", nargs="*", help=", ".join(SECTIONS))
+for name in parser.parse_args().sections or SECTIONS:
+    if name not in SECTIONS:
+        parser.error(f"there is no section {name}")
+    header, *rows = SECTIONS[name]()
+    print(f"\n## {name}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)

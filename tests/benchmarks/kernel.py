@@ -1,0 +1,85 @@
+"""The widget inside a real kernel, where every change is serialised and sent."""
+
+import gc
+import json
+from functools import wraps
+from itertools import cycle
+
+import numpy as np
+import psutil
+from jupyter_client.manager import run_kernel
+
+from ..support.servers import ROOT
+from .timing import ms, race
+
+
+def in_kernel(section):
+    @wraps(section)
+    def remote():
+        code = (
+            f"import json; from {__name__} import {section.__name__} as section;"
+            "print(json.dumps(list(section.__wrapped__())))"
+        )
+        printed = []
+
+        def collect(message):
+            printed.append(message["content"].get("text", ""))
+
+        with run_kernel(cwd=str(ROOT)) as client:
+            reply = client.execute_interactive(code, output_hook=collect)["content"]
+        assert reply["status"] == "ok", reply["evalue"]
+        return json.loads("".join(printed))
+
+    return remote
+
+
+def _points(w):
+    return sum(len(mark.x) for mark in w.figure.marks)
+
+
+@in_kernel
+def changes():
+    from rlocus_widget import RootLocusWidget  # noqa: PLC0415 - see `memory`
+
+    def moving(name, values, **traits):
+        w = widgets[name, values[0]] = RootLocusWidget(**traits)
+        values = cycle(values)
+        return lambda: setattr(w, name, next(values))
+
+    widgets, near = {}, np.linspace(0, 0.1, 11)
+    jobs = {
+        "delay at h = 1": moving("delay", 1 - near),
+        "delay at h = 5": moving("delay", 5 - near),
+        "k at h = 1": moving("k", np.geomspace(1e-3, 5, 50)),
+    }
+    times = race(jobs, turns=15)
+    yield "change", "time", "÷ delay at h = 1", "points in the figure"
+    for (name, time), w in zip(times.items(), widgets.values(), strict=True):
+        yield name, ms(time), f"{time / times['delay at h = 1']:.2f}", _points(w)
+
+
+@in_kernel
+def memory():
+    def row(stage):
+        gc.collect()
+        return stage, f"{psutil.Process().memory_info().rss / 1e6:.1f} MB", len(live)
+
+    live = ()
+    yield "kernel", "resident memory", "live widgets"
+    yield row("with numpy, before the import")
+    from ipywidgets.widgets.widget import _instances as live  # noqa: PLC0415
+
+    from rlocus_widget import RootLocusWidget  # noqa: PLC0415
+
+    w, rng = RootLocusWidget(), np.random.default_rng(0)
+    w._page.flush()
+    yield row("with the widget")
+    sliders = [w._page.sliders.each[name].slider for name in ("delay", "k", "sigma0")]
+    for move in range(1, 2201):
+        sliders[move % 3].value = int(rng.integers(501))
+        if move % 10 == 0:
+            w._page.flush()
+        if move % 1000 == 200:
+            yield row(f"after {move:,} slider moves")
+    w.close()
+    yield row("after close()")
