@@ -4,9 +4,8 @@ import time
 
 import numpy as np
 
-from ..support.servers import Jupyter, chromium
+from ..support.servers import FIRST_CELL, Jupyter, chromium
 
-OURS = "from rlocus_widget import RootLocusWidget\nRootLocusWidget()"
 # The same slider and the same arrays, made beforehand, in the plainest figure.
 BARE = """
 import bqplot as bq, ipywidgets as ipw
@@ -73,7 +72,7 @@ def latency():
         chromium() as browser,
         Jupyter.started() as lab,
         lab.running(browser, lab.write(BARE)) as bare,
-        lab.running(browser, lab.write(OURS)) as ours,
+        lab.running(browser, lab.write(FIRST_CELL)) as ours,
     ):
         pages = {"bare": bare.page, "widget": ours.ready().settled().page}
         bare.page.locator("path.line").wait_for(state="attached", timeout=120_000)

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import sys
 from functools import wraps
 from itertools import cycle
 
@@ -62,20 +63,18 @@ def changes():
 def memory():
     def row(stage):
         gc.collect()
+        live = getattr(sys.modules.get("ipywidgets.widgets.widget"), "_instances", ())
         return stage, f"{psutil.Process().memory_info().rss / 1e6:.1f} MB", len(live)
 
-    live = ()
     yield "kernel", "resident memory", "live widgets"
     yield row("with numpy, before the import")
-    from ipywidgets.widgets.widget import _instances as live  # noqa: PLC0415
-
     from rlocus_widget import RootLocusWidget  # noqa: PLC0415
 
     w, rng = RootLocusWidget(), np.random.default_rng(0)
     w._page.flush()
     yield row("with the widget")
     sliders = [w._page.sliders.each[name].slider for name in ("delay", "k", "sigma0")]
-    for move in range(1, 2201):
+    for move in range(1, 4201):
         sliders[move % 3].value = int(rng.integers(501))
         if move % 10 == 0:
             w._page.flush()

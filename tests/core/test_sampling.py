@@ -85,7 +85,7 @@ def test_every_segment_lies_on_the_locus(scene):
     locus, view, line = scene
     shares = np.linspace(0, 1, 3 + 4000 // len(line))[1:-1, None]
     points = (line[:-1] + shares * np.diff(line)).ravel()
-    ring = 0.5 / PIXELS * np.exp(2j * np.pi * (np.arange(12) + 0.3) / 12)
+    ring = 0.5 / PIXELS * np.exp(2j * np.pi * (np.arange(96) + 0.3) / 96)
     s = (
         points[view.holds(points), None]
         + ring.real * view.width

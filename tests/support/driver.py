@@ -11,6 +11,18 @@ from rlocus_widget.views.style import STYLES
 _KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
 _EXECUTE = f"""async ([code, result]) => (await {_KERNEL}.requestExecute(
     {{code, user_expressions: {{result}}, store_history: false}}).done).content"""
+_LISTEN = f"""() => {{
+    if (window.kernelErrors) return;
+    window.kernelErrors = [];
+    {_KERNEL}.iopubMessage.connect((_, {{content}}) => {{
+        if (content.traceback || content.name == 'stderr') kernelErrors.push(content);
+    }});
+}}"""
+_REPLACE_CELL = """code => {
+    const cell = jupyterapp.shell.currentWidget.content.model.cells.get(0);
+    cell.clearExecution();
+    cell.sharedModel.setSource(code);
+}"""
 # Where things are on the screen, as the browser itself has placed them.
 _SHAPES = """figure => {
     const at = (node, x = 0, y = 0) => {
@@ -94,7 +106,19 @@ class Driver:
 
     def run_all_cells(self):
         self.page.wait_for_function(f"{_KERNEL}?.status == 'idle'", timeout=120_000)
+        self.page.evaluate(_LISTEN)
         self.page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+
+    def kernel_errors(self):
+        """Tracebacks and warnings since the last call. From a callback, no cell shows them."""
+        return self.page.evaluate("kernelErrors.splice(0)")
+
+    def show(self, code):
+        """Replace the notebook's one cell, and wait for the widget that it displays."""
+        self.page.evaluate(_REPLACE_CELL, code)
+        self.root.wait_for(state="detached")
+        self.run_all_cells()
+        return self.ready().settled()
 
     def run(self, code="", result="None"):
         """Run `code` in the notebook's kernel, and return the value of `result` as JSON does."""

@@ -20,6 +20,7 @@ from .driver import Driver
 
 ROOT = Path(__file__).parents[2]
 SCRIPTS = Path(sys.executable).parent
+FIRST_CELL = "from rlocus_widget import RootLocusWidget\nRootLocusWidget()"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -36,6 +37,16 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET)
         yield browser
         browser.close()
+
+
+@contextmanager
+def page_at(browser, address, width=1366, height=900, **options):
+    page = browser.new_page(viewport={"width": width, "height": height}, **options)
+    try:
+        page.goto(address, timeout=120_000)
+        yield page
+    finally:
+        page.context.close()
 
 
 @contextmanager
@@ -111,15 +122,12 @@ class Jupyter:
         return name
 
     @contextmanager
-    def running(self, browser, name, width=1366, height=900, **options):
+    def running(self, browser, name, **options):
         """The notebook `name` in a new page, with all its cells run."""
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
         route = "doc/workspaces/" + name[:-6] + "/tree" if self._app == "lab" else "notebooks"
-        page.goto(f"{self.address}/{route}/{name}?token={self.TOKEN}")
-        driver = Driver(page)
-        try:
+        address = f"{self.address}/{route}/{name}?token={self.TOKEN}"
+        with page_at(browser, address, **options) as page:
+            driver = Driver(page)
             driver.run_all_cells()
             yield driver
-        finally:
             page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
-            page.context.close()

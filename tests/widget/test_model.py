@@ -124,7 +124,8 @@ def test_the_window_follows_the_view(w):
 
 def test_astronomically_many_roots_beyond_the_window(w):
     w.sigma0, w.delay = -20, 5
-    assert "About 4.3e42 more roots" in readout(w)
+    # They reach up to ω = k·e^(h|σ0|), with a pair in every 2π/h: 0.05·e^100·5/π in all.
+    assert "About 2.1e42 more roots" in readout(w)
 
 
 def test_ranges_and_cursors_stay_consistent(w):

@@ -1,0 +1,141 @@
+"""Fields, overlays, downloads and layout, as the browser shows them."""
+
+from itertools import combinations
+from xml.etree import ElementTree
+
+import pytest
+
+from rlocus_widget.model.examples import EXAMPLES
+
+from ..support.driver import LOCUS, Driver, eventually
+
+_BOXES = """(root, selector) => [...root.querySelectorAll(selector)]
+    .filter(node => node.checkVisibility() && node.getBoundingClientRect().height)
+    .map(node => ({
+        name: node.className, ...node.getBoundingClientRect().toJSON(),
+        clipped: !node.matches('.bqplot') && node.scrollWidth > node.clientWidth + 1}))"""
+_PARTS = (
+    ".bqplot:not(.rl-handles), button, select, input[type=text], .noUi-base, .lm-TabBar-tab,"
+    ".rl-name, .rl-equation, .rl-hint, .rl-legend, .rl-readout, .rl-caption"
+)
+
+
+@pytest.mark.parametrize("field", ["plant", "poles", "gain", "k"])
+@pytest.mark.parametrize("text", ["<img src=x onerror=window.ran=1>", r"$\href{x}{y}$ \(x\)"])
+def test_typed_markup_stays_text(show, field, text):
+    driver = show()
+    driver.type(field, text)
+    assert text[:4] in driver.text(f".rl-{field} .rl-error")
+    assert driver.settled().box(field).input_value() == text
+    assert driver.find("img, .rl-error mjx-container").count() == 0
+    assert driver.page.evaluate("window.ran") is None
+
+
+def test_code_moves_the_controls_and_two_widgets_share_nothing(show):
+    driver = show().show("w.close()\nw, v = RootLocusWidget(), RootLocusWidget()\ndisplay(w, v)")
+    other = Driver(driver.page, index=1).ready().settled()
+    driver.run("w.poles = [-1, -2, -3]; w.delay = 7")
+    assert driver.settled().figure().shows("pole", [-1, -2, -3])
+    assert [driver.box(name).input_value() for name in ("poles", "delay")] == ["-1, -2, -3", "7"]
+    assert other.figure().shows("pole", [-0.5, -1, -2.5])
+    assert other.box("delay").input_value() == "1"
+    driver.run("v.close()")
+    other.root.wait_for(state="detached")
+
+
+def test_overlays_and_aids(show):
+    driver = show("'exp(-s)/(s(s+1))', sigma0=-4, kmax=5")
+    driver.press("Compare")
+    driver.find(".rl-pade select").select_option(label="order 1")
+    driver.press("Locus with no delay")
+    driver.press("Pin this locus")
+    pinned = driver.settled().figure().drawn("branch")
+    driver.type("delay", "2")
+    figure = driver.settled().figure()
+    assert set(figure.drawn("pinned").round(2)) == set(pinned.round(2))
+    assert figure.shows("undelayed", [-0.5])
+    assert len(figure.drawn("pade"))
+    # By Routh, (1 − s)/(s (s + 1)²) is stable up to k = 2/3.
+    assert "0.6667 Padé 1" in driver.text(".rl-readout")
+    assert all(key in driver.text(".rl-legend") for key in ("Padé 1", "no delay", "pinned (h = 1)"))
+    driver.press("Design aids")
+    driver.press("Damping and frequency grid")
+    driver.press("Equal axis scales")
+    driver.type("min_damping", "0,5")
+    figure = driver.settled().figure()
+    assert len(figure.drawn("grid"))
+    assert len(figure.drawn("damping limit"))
+    unit = figure.pixels([1 + 1j])[0] - figure.pixels([0])[0]
+    assert unit.real == pytest.approx(-unit.imag, rel=0.01)
+
+
+def test_downloads_and_the_call(show):
+    driver = show()
+    driver.press("Save and export")
+    driver.type("k", "0.03")
+    assert "k=0.03," in driver.settled().text(".rl-keep pre")
+    files = {}
+    for link in driver.find(".rl-keep a").all():
+        with driver.page.expect_download() as download:
+            link.click()
+        files[download.value.suggested_filename] = download.value.path().read_bytes().decode()
+    assert files["root-locus.csv"] == driver.value("w.to_csv()")
+    assert "k = 0.03" in "".join(ElementTree.fromstring(files["root-locus.svg"]).itertext())
+
+
+def test_a_widget_cut_down_to_one_slider(show):
+    driver = show("views=[], controls=['delay']")
+    assert driver.find("input:visible").count() == 1
+    assert driver.find("button:visible").all_inner_texts() == ["Fit"]
+    driver.drag_in_plane(5 + 5j, 3 + 3j)
+    assert driver.settled().value("[z.real for z in w.zeros]") == [5, 5]
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_view_of_every_example_draws(show, name):
+    driver = show("'1/s'")
+    driver.find(".rl-examples select").select_option(label=name)
+    assert len(driver.settled().figure().drawn("root"))
+    for tab in ("Bode", "Nyquist", "Stability map", "Step"):
+        driver.press(tab)
+        assert driver.settled().find(".rl-companions path.line:visible").count() >= 2
+        assert driver.find(".rl-error").count() == 0
+
+
+@pytest.mark.parametrize("width", [700, 850, 1100, 1250, 1400])
+def test_nothing_is_clipped_or_overlaps(show, width):
+    driver = show("pade_order=3, kmin=-1, companion='bode'")
+    driver.page.set_viewport_size({"width": width, "height": 1200})
+    driver.press("Design aids")
+    whole = driver.settled().root.bounding_box()
+    boxes = driver.root.evaluate(_BOXES, _PARTS)
+    assert len(boxes) > 40
+    for box in boxes:
+        assert whole["x"] - 1 <= box["left"] < box["right"] <= whole["x"] + whole["width"] + 1, box
+        assert not box["clipped"], box
+    for a, b in combinations(boxes, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert min(across, down) <= 1, (a, b)
+    assert driver.figure().shows("pole", [-0.5, -1, -2.5])
+
+
+def test_the_figure_and_the_main_sliders_fit_a_laptop_screen(show):
+    driver = show()
+    # What a browser's own bars leave of 1366 × 768.
+    driver.page.set_viewport_size({"width": 1366, "height": 650})
+    top, last = driver.settled().root.bounding_box(), driver.find(".rl-delay").bounding_box()
+    room = driver.page.locator(".jp-WindowedPanel-outer").bounding_box()["height"]
+    assert last["y"] + last["height"] - top["y"] <= room
+
+
+def test_the_colours_follow_the_theme(show):
+    def pole_colour():
+        pole = driver.find(f"{LOCUS} path.dot[style*='--rl-ink']").first
+        return pole.evaluate("node => getComputedStyle(node).stroke")
+
+    driver = show()
+    assert pole_colour() == "rgb(28, 33, 39)"
+    driver.use_dark_theme()
+    eventually(lambda: pole_colour() == "rgb(238, 241, 244)")
+    driver.use_dark_theme(False)
