@@ -11,6 +11,7 @@ def test_jupyterlab(show):
 
 def test_notebook_7(browser):
     with Jupyter.started("notebook") as app, app.running(browser, app.write(FIRST_CELL)) as driver:
+        driver.ready().errors.clear()  # Notebook throws one of its own as it starts
         first_visit(driver)
 
 

@@ -37,7 +37,7 @@ _SHAPES = """figure => {
         lines: all('path.line').map(node => ({
             colour: node.style.stroke, width: parseFloat(node.style.strokeWidth),
             points: pairs(node).map(pair => at(node, ...pair.split(',').map(Number)))})),
-        dots: all('path.dot').map(node => ({
+        dots: all('path.dot[d]').map(node => ({
             colour: node.style.stroke, filled: node.style.fill != 'none',
             round: node.getAttribute('d').includes('A'), points: [at(node)]})),
     };
@@ -102,7 +102,7 @@ class Driver:
     def __init__(self, page, index=0):
         self.page, self.root = page, page.locator(".rl-widget").nth(index)
         self.errors = []
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
 
     def run_all_cells(self):
         self.page.wait_for_function(f"{_KERNEL}?.status == 'idle'", timeout=120_000)

@@ -80,4 +80,4 @@ def first_visit(driver):
     drags_the_delay_from_0_to_5(driver)
     types_a_lag_and_drags_the_gain(driver)
     types_nonsense(driver)
-    assert not driver.errors
+    assert not driver.errors, driver.errors
