@@ -53,6 +53,8 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
         self._session = Session(self)
         self._page = Page(self._session, **self._parts, code=self.to_code)
         self.add_class("rl-widget")
+        if not self._parts["views"]:
+            self.add_class("rl-figure-only")
         self.children = self._page.children
 
     @property

@@ -7,7 +7,8 @@ import pytest
 from .support.servers import chromium, find_chromium
 
 
-@pytest.fixture(scope="session")
+# Not for the whole run: Playwright leaves an event loop running, which the widget would find.
+@pytest.fixture(scope="module")
 def browser():
     if not find_chromium():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(

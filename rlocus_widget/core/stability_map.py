@@ -5,8 +5,11 @@ root at the origin and for a neutral chain, are the only places where stability 
 """
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
+from time import perf_counter
 
 import numpy as np
 
@@ -37,22 +40,64 @@ class StabilityMap:
     stable: Complexes  # closed outlines
 
 
-@allowing_infinities
-def stability_map(plant: Plant, hmax: float, kmin: float, kmax: float) -> StabilityMap:
-    """The map for 0 ≤ h ≤ hmax and kmin ≤ k ≤ kmax. The plant's own delay is ignored."""
-    undelayed = without_delay(plant)
-    scale = _scale(plant, hmax, max(kmax, -kmin))
-    view = View(0.0, hmax, *scale.position([kmin, kmax]).tolist())
-    signs = [1, -1] if kmin < 0 else [1]
-    special = [sign * k for sign in signs for k in _special_gains(undelayed.side(sign))]
-    rows = _rows(undelayed, scale, view, scale.position(special))
-    windows = max(len(ranges) for ranges in rows.values())
-    lines = [
-        line
-        for sign in signs
-        for line in _boundaries(undelayed.side(sign), sign, scale, view, windows)
-    ]
-    return StabilityMap(scale, view, _thinned(joined(lines), view), _outlines(rows))
+class Charting:
+    """The map for 0 ≤ h ≤ hmax and kmin ≤ k ≤ kmax in the making. The plant's delay is ignored.
+
+    The shading comes from rows: the stable delays at enough gains for straight edges between
+    them to be true. There can be hundreds, so the work can pause between them.
+    """
+
+    @allowing_infinities
+    def __init__(self, plant: Plant, hmax: float, kmin: float, kmax: float) -> None:
+        self._undelayed = without_delay(plant)
+        self._scale = _scale(plant, hmax, max(kmax, -kmin))
+        self._view = View(0.0, hmax, *self._scale.position([kmin, kmax]).tolist())
+        self._sides = {sign: self._undelayed.side(sign) for sign in ([1, -1] if kmin < 0 else [1])}
+        special = [sign * k for sign, side in self._sides.items() for k in _special_gains(side)]
+        self._gaps = deque(pairwise(_first_heights(self._view, self._scale.position(special))))
+        self._rows: dict[float, list[Range]] = {}
+
+    @allowing_infinities
+    def advance(self, seconds: float) -> bool:
+        """Work for about `seconds`. True once all rows are there."""
+        end = perf_counter() + seconds
+        while self._gaps:
+            self._gaps += self._halves(*self._gaps[0])
+            self._gaps.popleft()
+            if perf_counter() >= end:
+                break
+        return not self._gaps
+
+    @cached_property
+    @allowing_infinities
+    def finished(self) -> StabilityMap:
+        """The map, after whatever work is left."""
+        self.advance(math.inf)
+        scale, view, rows = self._scale, self._view, dict(sorted(self._rows.items()))
+        windows = max(len(ranges) for ranges in rows.values())
+        lines = [
+            line
+            for sign, side in self._sides.items()
+            for line in _boundaries(side, sign, scale, view, windows)
+        ]
+        return StabilityMap(scale, view, _thinned(joined(lines), view), _outlines(rows))
+
+    def _row(self, height: float) -> list[Range]:
+        if height not in self._rows:
+            k = float(self._scale.gain(height))
+            self._rows[height] = stable_delay_ranges(self._undelayed, k, self._view.right)
+        return self._rows[height]
+
+    def _halves(self, low: float, high: float) -> list[tuple[float, float]]:
+        """The two halves of the gap between two rows, unless straight edges will do."""
+        below, above = self._row(low), self._row(high)
+        if len(self._rows) >= _MAX_ROWS or high - low < _ROW_RESOLUTION * self._view.height:
+            return []
+        middle = (low + high) / 2
+        here = self._row(middle)
+        alike = len(below) == len(here) == len(above)
+        bent = np.abs(np.add(below, above) / 2 - here).max(initial=0) if alike else math.inf
+        return [(low, middle), (middle, high)] if bent > _EDGE_RESOLUTION * self._view.width else []
 
 
 def _scale(plant: Plant, hmax: float, largest: float) -> GainScale:
@@ -68,31 +113,13 @@ def _special_gains(side: GainSide) -> list[float]:
     return [0.0, *np.exp(np.unique(log_gains[np.abs(log_gains) < 700]))]
 
 
-def _rows(
-    undelayed: Stability, scale: GainScale, view: View, special: Floats
-) -> dict[float, list[Range]]:
-    """The stable delays at enough gains for straight edges between them to be true."""
-
-    def row(position: float) -> list[Range]:
-        return stable_delay_ranges(undelayed, float(scale.gain(position)), view.right)
-
+def _first_heights(view: View, special: Floats) -> list[float]:
     beside = 0.25 * _ROW_RESOLUTION * view.height
     seeds = np.unique(np.rint(special / beside))[: _MAX_ROWS // 6] * beside
     first = np.concatenate(
         [np.linspace(view.bottom, view.top, _FIRST_ROWS), seeds - beside, seeds + beside]
     )
-    rows = {y: row(y) for y in np.unique(np.clip(first, view.bottom, view.top)).tolist()}
-    pending = list(pairwise(rows))
-    for low, high in pending:
-        if len(rows) >= _MAX_ROWS or high - low < _ROW_RESOLUTION * view.height:
-            continue
-        middle = (low + high) / 2
-        below, here, above = rows[low], rows.setdefault(middle, row(middle)), rows[high]
-        alike = len(below) == len(here) == len(above)
-        bent = np.abs(np.add(below, above) / 2 - here).max(initial=0) if alike else math.inf
-        if bent > _EDGE_RESOLUTION * view.width:
-            pending += [(low, middle), (middle, high)]
-    return dict(sorted(rows.items()))
+    return list(np.unique(np.clip(first, view.bottom, view.top)).tolist())
 
 
 def _outlines(rows: dict[float, list[Range]]) -> Complexes:

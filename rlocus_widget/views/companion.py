@@ -24,18 +24,25 @@ class Companion(ABC):
         self.widget = ipw.VBox([*(plot.figure for plot in plots), self.caption])
         self._drawn: object = None
 
-    def refresh(self) -> None:
-        """Follow the model."""
+    def refresh(self) -> bool:
+        """Follow the model. False if the work is not finished, and it must be called again."""
         scene = self.session.scene
         if scene.settings == self._drawn:
-            return
-        self._drawn = scene.settings
+            return True
         try:
+            if not self.prepare(scene):
+                return False
             self.caption.value = escape(self.draw(scene))
         except REFUSALS as refusal:
             for plot in self.plots:
                 plot.draw_lines()
             self.caption.value = message_html(str(refusal), is_error=True)
+        self._drawn = scene.settings
+        return True
+
+    def prepare(self, scene: Scene) -> bool:
+        """Do a slice of any long work that `draw` needs. True if none is left."""
+        return True
 
     @abstractmethod
     def draw(self, scene: Scene) -> str:

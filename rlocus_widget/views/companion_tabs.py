@@ -42,16 +42,17 @@ class CompanionTabs:
         if changed & _AFFECTING and not (self._open == "map" and changed <= {"k", "delay"}):
             set_class(self.widget, "rl-stale", True)
 
-    def refresh(self) -> None:
-        """Compute and draw the open view."""
+    def refresh(self) -> bool:
+        """Compute and draw the open view. False if it must be called again to finish."""
         name = self._open
-        view = self.built.get(name) or _VIEWS[name](self._session)
-        view.refresh()
         if name not in self.built:
-            self.built[name] = view
-            view.widget.layout.width = "100%"
-            self.widget.children[self._names.index(name)].children = [view.widget]
-        set_class(self.widget, "rl-stale", False)
+            self.built[name] = _VIEWS[name](self._session)
+            self.built[name].widget.layout.width = "100%"
+        finished = self.built[name].refresh()
+        if finished:
+            self.widget.children[self._names.index(name)].children = [self.built[name].widget]
+        set_class(self.widget, "rl-stale", not finished)
+        return finished
 
     @property
     def _open(self) -> str:

@@ -5,17 +5,17 @@ from collections.abc import Callable
 
 
 class Deferred:
-    """Runs `action` once, `wait` seconds after the last request.
+    """Runs `action` once, some seconds after the last request. The action may request more.
 
     Without an event loop there is no browser to keep up with, and it runs on `flush` only.
     """
 
-    def __init__(self, action: Callable[[], None], wait: float) -> None:
-        self._action, self._wait = action, wait
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action = action
         self._timer: asyncio.TimerHandle | None = None
         self._pending = False
 
-    def request(self) -> bool:
+    def request(self, wait: float) -> bool:
         """Ask for the action. True if a timer will run it."""
         self.cancel()
         self._pending = True
@@ -24,17 +24,20 @@ class Deferred:
             loop = asyncio.get_running_loop()
         except RuntimeError:
             return False
-        self._timer = loop.call_later(self._wait, self.flush)
+        self._timer = loop.call_later(wait, self._run)
         return True
 
     def flush(self) -> None:
-        """Run the action now, if it is wanted."""
-        if self._pending:
-            self.cancel()
-            self._action()
+        """Run the action now, for as long as it is wanted."""
+        while self._pending:
+            self._run()
 
     def cancel(self) -> None:
         """Forget the request."""
         if self._timer:
             self._timer.cancel()
         self._timer, self._pending = None, False
+
+    def _run(self) -> None:
+        self.cancel()
+        self._action()

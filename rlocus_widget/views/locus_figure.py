@@ -38,7 +38,7 @@ class LocusFigure:
         self._legend_keys: dict[str, str] = {}
         self._fresh_starts = session.fresh_starts
         self.widget = classed(ipw.GridBox([self.plot.figure, self.handles.figure]), "rl-plane")
-        self.panned = Deferred(self._adopt_view, _PAN_LULL)
+        self.panned = Deferred(self._adopt_view)
         self._looking = False
         for scale in scales.values():
             scale.observe(self._on_scale, ["min", "max"])
@@ -89,7 +89,7 @@ class LocusFigure:
         return keys
 
     def _on_scale(self, change: Any) -> None:
-        if not self._looking and not self.panned.request():
+        if not self._looking and not self.panned.request(_PAN_LULL):
             self.panned.flush()
 
     def _adopt_view(self) -> None:

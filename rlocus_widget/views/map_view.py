@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.plant import require_proper
-from ..core.stability_map import StabilityMap, stability_map
+from ..core.stability_map import Charting, StabilityMap
 from ..model.picture import Layer
 from ..model.scene import Scene
 from ..model.session import Session
@@ -20,6 +20,8 @@ _STYLES = {
     "boundary": Style("", "line", "blue", 1.3),
     "point": Style("", "circle", "red", 13),
 }
+# The longest that a move of the hand waits for work on the map, in seconds.
+_SLICE = 0.01
 
 
 class MapView(Companion):
@@ -35,11 +37,12 @@ class MapView(Companion):
         self._dragging = Dragging(self._point, self._grab, self._place_point)
         self._map: StabilityMap | None = None
 
+    def prepare(self, scene: Scene) -> bool:
+        return _charting(scene).advance(_SLICE)
+
     def draw(self, scene: Scene) -> str:
         now, plot = scene.settings, self.plots[0]
-        require_proper(now.plant)
-        key = scene.undelayed.plant, now.hmax, now.kmin, now.kmax
-        self._map = chart = scene.memo("map", key, lambda: stability_map(*key))
+        self._map = chart = _charting(scene).finished
         ticks = chart.scale.ticks(now.kmin, now.kmax)
         # Keys must match the browser's own printing of each value, so they are kept short.
         positions = [float(f"{position:.6f}") for position in chart.scale.position(ticks)]
@@ -75,3 +78,10 @@ class MapView(Companion):
             self.session.change(gesture, delay=delays.value(across), k=gains.value(up))
 
         return move
+
+
+def _charting(scene: Scene) -> Charting:
+    now = scene.settings
+    require_proper(now.plant)
+    key = scene.undelayed.plant, now.hmax, now.kmin, now.kmax
+    return scene.memo("map", key, lambda: Charting(*key))

@@ -104,8 +104,8 @@ class AidsPanel(_Options):
         self.fields = {
             name: TextField(label, name, partial(self._enter, name), placeholder=hint)
             for name, label, hint in (
-                ("min_damping", "Least damping", "no limit; try 0.5"),
-                ("max_settling", "Settling time", "no limit; to within 2%"),
+                ("min_damping", "Damping <i>ζ</i> ≥", "no limit; try 0.5"),
+                ("max_settling", "Settled by <i>t</i>", "no limit; to within 2%"),
             )
         }
         limits = classed(ipw.GridBox([field.widget for field in self.fields.values()]), "rl-pairs")

@@ -14,7 +14,7 @@ from .header import Header
 from .keep_panel import KeepPanel, scene_csv
 from .locus_figure import LocusFigure
 from .option_panels import AidsPanel, ComparePanel, RangePanel
-from .parts import classed, set_class
+from .parts import classed, close_all, set_class
 from .plant_panel import PlantPanel
 from .readout import Readout
 from .sheet import style_sheet
@@ -30,6 +30,10 @@ CONTROLS = (
 )
 # All that the locus must not wait for is done once the hand has paused this long, in seconds.
 _PAUSE = 0.2
+# Where the branches stay as they are, there is less to hold up and the pause is shorter.
+_SHORT_PAUSE, _LEAVE_BRANCHES = 0.03, {"k", "companion", "selected"}
+# Between two slices of long work, so that waiting messages are read.
+_BREATH = 0.002
 
 
 class _Follower(Protocol):
@@ -75,7 +79,7 @@ class Page:
         if "keep" in controls:
             self._keep = KeepPanel(self.figure.svg, lambda: scene_csv(session.scene), code)
         self._drawer = self._new_drawer()
-        self._later = Deferred(self._catch_up, _PAUSE)
+        self._later = Deferred(self._catch_up)
         self.children = self._laid_out()
         session.listeners.append(self.refresh)
         self.refresh(set(TRAIT_NAMES))
@@ -89,7 +93,8 @@ class Page:
                 follower.refresh(changed)
             if self.companions:
                 self.companions.mark_stale(changed)
-            self._later.request()
+            light = changed <= _LEAVE_BRANCHES and self._session.model.over == "gain"
+            self._later.request(_SHORT_PAUSE if light else _PAUSE)
 
     def flush(self) -> None:
         """Do now what was waiting for a pause."""
@@ -100,13 +105,15 @@ class Page:
         """Drop all that is waiting."""
         self.figure.panned.cancel()
         self._later.cancel()
+        if self.companions:  # one that is still at work is not yet among the children
+            close_all([view.widget for view in self.companions.built.values()])
 
     def _catch_up(self) -> None:
         with self._lock:
             self.figure.handles.place()
-            if self.companions:
-                self.companions.refresh()
-            if self._keep and self._drawer.selected_index == len(self._drawer.children) - 1:
+            if self.companions and not self.companions.refresh():
+                self._later.request(_BREATH)
+            elif self._keep and self._drawer.selected_index == len(self._drawer.children) - 1:
                 self._keep.refresh()
 
     def _new_drawer(self) -> Any:
@@ -116,7 +123,7 @@ class Page:
         drawer = ipw.Accordion(list(shown.values()), titles=list(shown))
         # A lesson that offers one panel means it to be used.
         drawer.selected_index = 0 if len(shown) == 1 else None
-        drawer.observe(lambda _: self._later.request(), "selected_index")
+        drawer.observe(lambda _: self._later.request(_BREATH), "selected_index")
         set_class(drawer, "rl-hidden", not shown)
         return drawer
 

@@ -1,4 +1,4 @@
-"""One JupyterLab page for all tests, each with a new widget in it."""
+"""One JupyterLab page for all tests of a file, each with a new widget in it."""
 
 import pytest
 
@@ -7,7 +7,7 @@ from ..support.servers import Jupyter
 SCREEN = {"width": 1366, "height": 1200}
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def notebook(browser):
     with Jupyter.started() as lab, lab.running(browser, lab.write("w = None"), **SCREEN) as driver:
         yield driver

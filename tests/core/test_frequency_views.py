@@ -12,7 +12,7 @@ from rlocus_widget import as_plant, root_locus
 from rlocus_widget.core.delay_stability import margins
 from rlocus_widget.core.frequency_response import bode, nyquist
 from rlocus_widget.core.stability import Stability
-from rlocus_widget.core.stability_map import stability_map
+from rlocus_widget.core.stability_map import Charting
 from rlocus_widget.model.examples import EXAMPLES
 
 from ..support.oracle import count_in_box
@@ -70,7 +70,7 @@ def test_nyquist_encirclements_count_the_unstable_roots(k):
 
 
 def test_map_boundary_of_the_delayed_integrator():
-    chart = stability_map(as_plant("1/s"), 5, 0, 3)
+    chart = Charting(as_plant("1/s"), 5, 0, 3).finished
     points = chart.boundaries[chart.view.holds(chart.boundaries) & (chart.boundaries.imag > 0)]
     turns = (points.real * chart.scale.gain(points.imag) - np.pi / 2) / (2 * np.pi)
     assert turns == approx(np.rint(turns), abs=1e-12)
@@ -88,7 +88,7 @@ def test_map_boundary_of_the_delayed_integrator():
     ],
 )
 def test_map_shading_agrees_with_a_root_count(plant, hmax, kmin, kmax):
-    chart, rng = stability_map(plant, hmax, kmin, kmax), np.random.default_rng(0)
+    chart, rng = Charting(plant, hmax, kmin, kmax).finished, np.random.default_rng(0)
     outlines = np.split(chart.stable, np.flatnonzero(np.isnan(chart.stable)) + 1)[:-1]
     paths = [Path(np.column_stack([line.real, line.imag])[:-1]) for line in outlines]
     shaded = 0

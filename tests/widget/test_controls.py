@@ -1,5 +1,7 @@
 """What the controls do and what the widget says, without a browser."""
 
+import asyncio
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -138,7 +140,7 @@ def test_design_aids(w):
 
 def test_only_the_open_companion_is_computed_and_never_before_the_locus(w, monkeypatch):
     calls = []
-    for module, name in ((step_view, "summarise_step"), (map_view, "stability_map")):
+    for module, name in ((step_view, "summarise_step"), (map_view, "Charting")):
         real = getattr(module, name)
         monkeypatch.setattr(
             module, name, lambda *a, name=name, real=real: calls.append(name) or real(*a)
@@ -151,7 +153,7 @@ def test_only_the_open_companion_is_computed_and_never_before_the_locus(w, monke
     open_view(w, "map")
     w.k, w.delay = 1, 1
     w._page.flush()
-    assert calls == ["summarise_step", "stability_map"]
+    assert calls == ["summarise_step", "Charting"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -199,3 +201,20 @@ def test_any_one_control_can_stand_alone(make, control):
     w._page.flush()
     assert len(drawn(w, "branch"))
     assert w._page.companions is None
+
+
+def test_the_locus_does_not_wait_for_a_map_in_the_making(w, monkeypatch):
+    async def move_the_delay_meanwhile():
+        w.companion = "map"
+        while "map" not in w._page.companions.built:
+            await asyncio.sleep(0)
+        chart = w._page.companions.built["map"].plots[0]
+        assert "stable" not in chart.marks
+        w.delay = 2
+        assert w.locus.plant.delay == 2
+        while "stable" not in chart.marks:
+            await asyncio.sleep(0)
+        return chart.marks["point"].x
+
+    monkeypatch.setattr(map_view, "_SLICE", 0)
+    assert asyncio.run(asyncio.wait_for(move_the_delay_meanwhile(), 60)) == [2]
