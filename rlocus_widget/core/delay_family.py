@@ -16,6 +16,9 @@ from .region import Region
 # distance to the nearest pole or zero, where this many terms are exact to rounding.
 _SERIES_REACH = 0.25
 _SERIES_TERMS = 64
+# kG(0) counts as −1 within this many rounding errors. Any nearer, the root beside the origin
+# would jitter by more than a step of the continuation allows.
+_PINNED = 4096
 # On an edge h is ln|kG| / Re s. Nearer the imaginary axis than this, in units of 1/hmax, that
 # quotient has too few digits.
 _AXIS_CLEARANCE = 1e-4
@@ -33,7 +36,7 @@ class DelayFamily(Family):
         self._nearest = float(np.abs(loop.points).min(initial=1 / stop))
         at_origin = -loop.points[None, :]
         miss = abs(wrapped(loop.log(at_origin) + log_gain)[0])
-        self.pinned_at_origin = bool(miss <= 64 * loop.rounding(at_origin)[0])
+        self.pinned_at_origin = bool(miss <= _PINNED * loop.rounding(at_origin)[0])
         self.fixed_roots = loop.cancelled
         if self.pinned_at_origin:
             self.fixed_roots = np.append(loop.cancelled, 0)

@@ -45,7 +45,7 @@ class Line:
         points = np.concatenate([self.loop.points[self.loop.points.imag >= 0], extra])
         local = (points - self.origin) / self.direction
         foot = local.real
-        height = np.maximum(np.abs(local.imag), np.maximum(closest, 1e-14 * np.abs(foot)))
+        height = np.maximum(np.abs(local.imag), np.maximum(closest, 1e-14 * np.abs(points)))
         first = np.ceil(np.arcsinh((low - foot) / height) / _GRID_PITCH - 0.5)
         last = np.floor(np.arcsinh((high - foot) / height) / _GRID_PITCH - 0.5)
         owner, rank = ragged((last - first + 1).astype(int))

@@ -15,7 +15,7 @@ from .polynomials import polynomial_roots
 # Roots from an eigenvalue routine may miss their conjugates by this much, relative to their size.
 _CONJUGATE_TOLERANCE = 1e-9
 # Points closer than this, relative to their size, are too few floats apart to trace between.
-SAME_POINT = 1e-11
+SAME_POINT = 1e-13
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

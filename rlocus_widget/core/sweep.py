@@ -112,7 +112,12 @@ class Sweep:
         heads = opens + np.arange(len(opens))
         # Beside a blurred branch point on the edge, a root may step outside between two nodes.
         kept = self.region.holds(s, 1e-9 * np.abs(s))
-        kept[heads] = kept[heads - 1] = True
+        # There an end may lie outside too, by no more than rounding can move it.
+        ends = np.concatenate([heads, heads - 1])
+        strays = ends[~kept[ends] & np.isfinite(s[ends])]
+        s.real[strays] = np.maximum(s.real[strays], self.region.left)
+        s.imag[strays] = np.minimum(s.imag[strays], self.region.top)
+        kept[ends] = True
         s, t, heads = s[kept], t[kept], (np.cumsum(kept) - 1)[heads]
         mirror = s.conj()
         bounds = np.append(heads, len(s)).tolist()

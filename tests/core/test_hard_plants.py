@@ -23,6 +23,28 @@ def test_properties(kind):
     assert all(made[check] for check in ("counts", "residuals", "steps", "windows")), made
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(4357, id="a zero in line with the top edge"),
+        pytest.param(4242, id="the edge inside the blur of a fivefold point"),
+        pytest.param(6330, id="the same, over the delay"),
+        pytest.param(4998, id="a root almost pinned at the origin"),
+        pytest.param(6219, id="a zero 1e-11 from a double pole"),
+    ],
+)
+def test_rare_draws(seed):
+    assert check_gain_problem(draw(seed), seed) + check_delay_problem(draw(seed), seed)
+
+
+@pytest.mark.parametrize("miss", np.geomspace(1e-14, 1e-10, 13))
+def test_a_static_loop_gain_of_almost_minus_one(miss):
+    k = 1 + miss
+    exact = 1 + lambertw(-3 * k * np.exp(-3), np.arange(-20, 21)) / 3
+    expected = exact[(exact.real >= -0.7) & (np.abs(exact.imag) <= 30)]
+    assert same_points(delay_locus("1/(s-1)", k, -0.7, 3, 30).roots_at(3), expected, 1e-10)
+
+
 @pytest.mark.parametrize("times", range(2, 11))
 @pytest.mark.parametrize("root", [-1.0, -0.3, -0.7 + 2j])
 def test_repeated_roots_are_recovered_from_coefficients(times, root):

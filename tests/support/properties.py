@@ -131,6 +131,7 @@ def _check_branch(locus, s, k, h, made):
     resolved &= ~(at_junction[:-1] | at_junction[1:])
     if over_delay:
         resolved &= nearest[1:] > 1e-4 * np.abs(s[1:])
+        resolved &= np.diff(h) * np.abs(s[1:]) > 1e-10  # the change of hs stands out of rounding
     assert not (turn[resolved] > 0.3).any(), "a step leaves its branch"
     made["steps"] += np.count_nonzero(resolved)
 
@@ -151,7 +152,8 @@ def _around(ranges, low, high):
     """Values in each range and just beside its ends."""
     ends = [end for pair in ranges for end in pair if low < end < high and end]
     values = [0.37 * a + 0.63 * b for a, b in ranges]
-    return (values + [end * (1 + side) for end in ends for side in (-1e-5, 1e-5)])[:8]
+    values += [end * (1 + side) for end in ends for side in (-1e-5, 1e-5)]
+    return [value for value in values if low <= value <= high][:8]
 
 
 def _check_stability(plant, k, delay, value, ranges, made):
