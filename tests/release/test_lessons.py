@@ -1,0 +1,129 @@
+"""Every lesson runs, and every number that its answers give in bold is right."""
+
+import re
+from dataclasses import replace
+from types import SimpleNamespace
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+
+from rlocus_widget import RootLocusWidget, root_locus, stable_delays, stable_gains
+from rlocus_widget.core.pade import pade_plant
+from rlocus_widget.core.step_summary import summarise_step
+
+from ..support.servers import ROOT
+
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def limit(plant, **changes):
+    return stable_gains(replace(plant, **changes))[0][1]
+
+
+def crossing_frequencies(w):
+    return [s.imag for s, _ in w._scene().axis_crossings if s.imag > 0]
+
+
+def step(w):
+    return summarise_step(w._scene().stability, w.k, complex(w.roots[0]))
+
+
+def tour(names):
+    w = names.w
+    omega = crossing_frequencies(w)[0]
+    yield from (limit(w.plant), omega, 2 * np.pi / omega)
+    yield from (stable_delays(w.plant, w.k)[0][1], w._scene().margins.delay)
+    roots = names.locus.roots_at(5)
+    yield from (len(roots), np.count_nonzero(roots.real > 0))
+    yield sum(point.direction > 0 for point in names.locus.crossings) / 2
+
+
+def classical_to_delayed(names):
+    w = names.w
+    assert limit(w.plant) == np.inf
+    yield from (w.locus.branch_points[0].s.real, w.locus.branch_points[0].k)
+    yield from (limit(w.plant, delay=0.1), limit(w.plant, delay=0.05))
+    w.delay, w.view = 1, (-8, 3, -30, 30)
+    yield from (w.locus.branch_points[0].s.real, w.locus.branch_points[0].k)
+    yield from (2 * np.pi / w.delay, *crossing_frequencies(w)[1:3])
+
+
+def why_pade_misleads(names):
+    plant, resonant = names.w.plant, names.resonant.plant
+    yield from (limit(pade_plant(plant, 1)), limit(plant), limit(pade_plant(plant, 3)))
+    yield from (len(pade_plant(plant, 3).poles), len(root_locus(plant, -7, 1000).roots_at(1000)))
+    limits = np.array([limit(pade_plant(resonant, order)) for order in range(1, 13)])
+    yield from (limit(resonant), *limits[:5])
+    yield 1 + np.argmax(np.abs(limits / limit(resonant) - 1) < 0.01)
+
+
+def tuning_pi(names):
+    w = names.w
+    yield from (w.locus.branch_points[0].k, limit(w.plant))
+    w.k = 2.5
+    margins = w._scene().margins
+    yield from (100 * step(w).overshoot, step(w).settling_time, margins.gain, margins.phase)
+    w.zeros = [-0.2]
+    root = w.roots[0]
+    yield from (root.real, -root.real / abs(root), 100 * step(w).overshoot, limit(w.plant))
+    w.zeros, w.delay = [-0.1], 4
+    yield from (margins.delay, 100 * step(w).overshoot)
+
+
+def delay_margins(names):
+    w, oscillator = names.w, names.oscillator
+    yield from (w.locus.branch_points[0].s.real, w.locus.branch_points[0].h)
+    yield from (stable_delays(w.plant, k)[0][1] for k in (1, 2))
+    assert not stable_gains(oscillator.plant, kmin=-100)
+    yield oscillator.roots.sum().real
+    yield from stable_delays(oscillator.plant, 1, 3)[0]
+
+
+def the_method(names):
+    w = names.w
+    leaving, entering = w.locus.crossings[:2]
+    yield from (leaving.k, entering.s.imag, entering.k)
+    yield from (w.locus.branch_points[0].s.real, w.locus.branch_points[0].k)
+    w.k = names.target
+    assert np.abs(w.roots - names.s).min() < 1e-9
+    assert names.misses[2] < names.misses[1] ** 2 < names.misses[0] ** 4
+    yield from (w.k, names.s.real, names.s.imag)
+    yield from (len(root_locus(w.plant, sigma0, 5).roots_at(5)) for sigma0 in (-4.5, -3.5))
+
+
+CLAIMS = [tour, classical_to_delayed, why_pade_misleads, tuning_pi, delay_margins, the_method]
+
+
+def sources(lesson, kind):
+    return [cell.source for cell in nbformat.read(lesson, 4).cells if cell.cell_type == kind]
+
+
+@pytest.mark.parametrize(("lesson", "claims"), list(zip(LESSONS, CLAIMS, strict=True)))
+def test_the_numbers_in_the_answers(lesson, claims):
+    names = {}
+    exec("\n".join(sources(lesson, "code")), names)
+    text = "\n".join(sources(lesson, "markdown"))
+    printed = [number.replace("−", "-") for number in re.findall(r"\*\*(.*?)\*\*", text)]
+    computed = [
+        f"{value:.{len(number.partition('.')[2])}f}"
+        for number, value in zip(printed, claims(SimpleNamespace(**names)), strict=True)
+    ]
+    assert printed == computed
+    for widget in names.values():
+        if isinstance(widget, RootLocusWidget):
+            widget.close()
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_is_stored_bare_and_runs_in_a_kernel(lesson):
+    notebook = nbformat.read(lesson, 4)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    text = "\n".join(sources(lesson, "markdown"))
+    assert "*Goals*" in text
+    assert text.count("*Predict.*") == text.count("*Try.*") == text.count("<details>") >= 3
+    NotebookClient(notebook, store_widget_state=False).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/svg+xml" in output.get("data", {}) for output in outputs)
+    assert not [output for output in outputs if output.get("name") == "stderr"]
