@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import shutil
 import socket
 import sys
@@ -35,31 +36,31 @@ def main(arguments: Sequence[str] | None = None) -> None:
         prog="rlocus-widget", description="Explore the exact root locus of a loop with dead time."
     )
     parser.add_argument("plant", nargs="?", help='a transfer function, such as "exp(-s)/(s(s+2))"')
-    parser.add_argument(
-        "--lessons", metavar="DIR", type=Path, help="copy the lessons to DIR and open them"
-    )
+    parser.add_argument("--lessons", metavar="DIR", help="copy the lessons to DIR and open them")
     parser.add_argument("--port", type=int, help="the port on localhost (default: a free one)")
     parser.add_argument("--no-browser", action="store_true", help="print the address only")
-    # argparse would take a plant such as -1/s for an option.
     words = sys.argv[1:] if arguments is None else arguments
-    options = parser.parse_args(
-        [f" {word}" if _is_negative_plant(word) else word for word in words]
-    )
+    options, rest = parser.parse_known_args([_shielded(word) for word in words])
+    if rest and rest[0].startswith("-"):
+        parser.error(f"unrecognized option {rest[0]}. See --help.")
+    elif rest:
+        parser.error("Give one plant, and put quotes around it.")
     try:
         _run(options)
     except (InputError, OSError) as error:
         parser.error(str(error))
 
 
-def _is_negative_plant(word: str) -> bool:
-    return (
-        word.startswith("-") and not word.startswith("--") and word != "-h" and "s" in word.lower()
-    )
+def _shielded(word: str) -> str:
+    """argparse would take a plant such as -1/s for an option, but not after a space."""
+    return f" {word}" if re.match(r"-[^-].", word) else word
 
 
 def _run(options: argparse.Namespace) -> None:
     if options.plant is not None and options.lessons:
         raise InputError("Give a plant or --lessons, not both.")
+    if options.lessons == "":
+        raise InputError("--lessons needs the name of a folder.")
     plant = options.plant and options.plant.strip()
     notes = read_plant(plant).notes if plant is not None else ()
     for module in ("jupyterlab" if options.lessons else "voila", "ipykernel"):
@@ -135,7 +136,7 @@ def copy_lessons(folder: Path) -> list[Path]:
 def _open_lessons(options: argparse.Namespace) -> None:
     from jupyterlab.labapp import LabApp  # noqa: PLC0415 - an extra
 
-    folder = options.lessons.expanduser().resolve()
+    folder = Path(options.lessons).expanduser().resolve()
     first = copy_lessons(folder)[0]
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0  # usual in a container
     LabApp.launch_instance(  # type: ignore[no-untyped-call]

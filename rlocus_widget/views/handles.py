@@ -24,15 +24,15 @@ from .parts import classed
 from .plot import MARGINS, Plot, bare_figure, set_points
 
 # The title and the handle's area of each role, lowest first. A root that sits on its pole has
-# the smaller handle, so both can be reached.
+# the smaller handle, so both can be reached. Of a pole and a zero that cancel, the zero is taken.
 _ROLES = {
     "branch arrow": ("On the locus", 120),
     "negative arrow": ("On the locus", 120),
     "start": ("Root without delay", 120),
     "enters": ("Enters the region", 170),
     "leaves": ("Leaves the region", 170),
-    "zero": ("Zero", 380),
     "pole": ("Pole", 380),
+    "zero": ("Zero", 380),
     "axis": ("Crosses the imaginary axis", 220),
     "meeting": ("Branch point", 130),
     "root": ("Closed-loop root", 110),
@@ -78,6 +78,9 @@ class Handles:
                     column[inside].tolist() for column in vars(layer).values() if len(inside)
                 )
                 self._handles += [_Handle(role, *row) for row in zip(*columns, strict=True)]
+        # A root under a zero is a cancelled pole. It cannot move, and would hide the zero's handle.
+        zeros = self._session.model.zeros
+        self._handles = [h for h in self._handles if h.role != "root" or h.s not in zeros]
         sizes = np.array([_ROLES[handle.role][1] for handle in self._handles], float)
         points = np.array([handle.s for handle in self._handles], complex)
         set_points(self._mark, points, size=sizes)

@@ -7,10 +7,11 @@ import ipywidgets as ipw
 
 from ..model.examples import EXAMPLES
 from ..model.session import Session
-from ..notation.writing import plant_latex
+from ..notation.writing import plant_latex, rounded_text
 from .parts import button, classed, row
 
 _PROMPT = "Examples…"
+_LETTERS = {"k": "k", "delay": "h"}
 
 
 class Header:
@@ -28,6 +29,8 @@ class Header:
         if "history" in controls:
             self._undo = button("Undo", "Take back the last change", session.undo)
             children += [self._undo, button("Reset", "Return to the first state", session.reset)]
+        # A value that no slider shows is written beside the equation.
+        self._written = {name: letter for name, letter in _LETTERS.items() if name not in controls}
         self._opened: tuple[object, ...] = ()
         self.widget = classed(row(*children), "rl-header")
 
@@ -36,10 +39,11 @@ class Header:
         model = self._session.model
         if self._undo:
             self._undo.disabled = not self._session.can_undo
-        if changed & {"poles", "zeros", "gain"}:
-            self._equation.value = (
-                rf"\(1 + k\,G(s)\,e^{{-hs}} = 0, \qquad G(s) = {plant_latex(model.plant)}\)"
-            )
+        if changed & {"poles", "zeros", "gain", *self._written}:
+            parts = [r"1 + k\,G(s)\,e^{-hs} = 0", f"G(s) = {plant_latex(model.plant)}"]
+            for name, letter in self._written.items():
+                parts.append(rf"{letter} = \text{{{rounded_text(getattr(model, name))}}}")
+            self._equation.value = r"\(" + r", \qquad ".join(parts) + r"\)"
             if self._opened and self._opened != (model.poles, model.zeros, model.gain):
                 self._opened, self.menu.value = (), _PROMPT
 

@@ -58,7 +58,9 @@ def _caption(step: StepSummary, scene: Scene) -> str:
         return "At k = 0 the loop is open, and the output stays at zero."
     if step.final is None:
         return f"The loop is {scene.verdict.status}, so it has no overshoot or settling time."
-    parts = [] if step.overshoot is None else [f"Overshoot {step.overshoot:.1%}"]
+    parts = []
+    if step.overshoot is not None:
+        parts.append(f"overshoot {step.overshoot:.1%}" if step.peak else "no overshoot")
     if step.settling_time is None:
         parts.append(f"not yet settled at t = {rounded_text(step.t[-1], 3)}")
     else:

@@ -86,6 +86,7 @@ def test_downloads_and_the_call(show):
 def test_a_widget_cut_down_to_one_slider(show):
     driver = show("views=[], controls=['delay']")
     assert driver.find("input:visible").count() == 1
+    assert r"k = \text{0.05}" in driver.value("w._page.header._equation.value")
     assert driver.find("button:visible").all_inner_texts() == ["Fit"]
     driver.drag_in_plane(5 + 5j, 3 + 3j)
     assert driver.settled().value("[z.real for z in w.zeros]") == [5, 5]

@@ -111,7 +111,9 @@ class Driver:
 
     def kernel_errors(self):
         """Tracebacks and warnings since the last call. From a callback, no cell shows them."""
-        return self.page.evaluate("kernelErrors.splice(0)")
+        errors = self.page.evaluate("kernelErrors.splice(0)")
+        # JupyterLab asks for widgets before any exist, and writes to those just closed.
+        return [error for error in errors if "No such comm" not in error.get("text", "")]
 
     def show(self, code):
         """Replace the notebook's one cell, and wait for the widget that it displays."""

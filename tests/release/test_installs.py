@@ -1,0 +1,107 @@
+"""Each way to install, in a clean environment outside the checkout, and then in Chromium."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from ..support.driver import Driver
+from ..support.first_visit import first_visit, sees_the_papers_example
+from ..support.servers import FIRST_CELL, ROOT, Jupyter, page_at, serving
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)  # noqa: PLW1510
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """A git repository with the checkout's files as they are now."""
+    folder = tmp_path_factory.mktemp("repository")
+    for name in ("rlocus_widget", "notebooks", "binder"):
+        shutil.copytree(ROOT / name, folder / name)
+    for name in ("pyproject.toml", "README.md", ".gitignore"):
+        shutil.copy(ROOT / name, folder)
+    author = ["-c", "user.name=tests", "-c", "user.email=tests@localhost"]
+    for words in (["init"], ["add", "."], [*author, "commit", "--no-gpg-sign", "-m", "Copy"]):
+        run("git", *words, cwd=folder)
+    return folder
+
+
+@pytest.fixture
+def scripts(tmp_path):
+    """The folder with the commands of a new, empty environment."""
+    run(sys.executable, "-m", "venv", tmp_path / "environment")
+    yield tmp_path / "environment" / "bin"
+    shutil.rmtree(tmp_path / "environment")
+
+
+def install(scripts, *requirements):
+    run(scripts / "pip", "install", "--no-compile", *requirements)
+
+
+def opens_the_first_lesson(browser, address):
+    with page_at(browser, f"{address}/?token={Jupyter.TOKEN}", height=1400) as page:
+        page.get_by_role("heading", name="A tour of the root locus").wait_for(timeout=120_000)
+        page.get_by_text("| Idle").wait_for(timeout=120_000)
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.get_by_text("Run All Cells", exact=True).click()
+        page.get_by_text("57 branches").wait_for(state="attached", timeout=120_000)
+        page.locator(".jp-WindowedPanel-outer").evaluate("node => node.scrollTop = 0")
+        sees_the_papers_example(Driver(page))
+
+
+def test_from_a_wheel(browser, repository, scripts, tmp_path):
+    run(sys.executable, "-m", "build", "-o", tmp_path, repository)
+    (wheel,) = tmp_path.glob("*-py3-none-any.whl")
+    command = scripts / "rlocus-widget"
+    install(scripts, wheel)
+    refusal = subprocess.run([command], capture_output=True, text=True, check=False)
+    assert refusal.stderr.count("\n") == 1
+    assert "[app]" in refusal.stderr
+    install(scripts, f"{wheel}[app]")
+    with serving(command, "exp(-s)/(s(s+2))") as address, page_at(browser, address) as page:
+        assert Driver(page).ready().settled().figure().shows("meeting", [2**0.5 - 2])
+    with serving(command, "--lessons", tmp_path / "class") as address:
+        opens_the_first_lesson(browser, address)
+    assert len(list(tmp_path.glob("class/*.ipynb"))) == 6
+
+
+def test_from_a_git_url_with_the_lowest_versions(browser, repository, scripts):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    floors = [*project["dependencies"], *extras["app"], *extras["plot"]]
+    # These versions have no wheels for later Pythons, where pip's own choice is tested.
+    pins = [floor.split(",")[0].replace(">=", "==") for floor in floors]
+    pins *= sys.version_info < (3, 12)
+    install(scripts, f"rlocus-widget[app,plot] @ git+{repository.as_uri()}", *pins)
+    with serving(scripts / "rlocus-widget") as address, page_at(browser, address) as page:
+        first_visit(Driver(page))
+    with (
+        Jupyter.started(scripts=scripts) as lab,
+        lab.running(browser, lab.write(FIRST_CELL)) as driver,
+    ):
+        sees_the_papers_example(driver)
+        driver.drag_in_plane(5 + 5j, 3 + 4j)
+        assert driver.settled().figure().shows("zero", [3 + 4j, 3 - 4j], pixels=2)
+    install(scripts, "pytest", "mpmath")
+    quick = ["tests/widget", "tests/core/test_hard_plants.py", "tests/core/test_step_response.py"]
+    run(scripts / "pytest", "-p", "no:cacheprovider", "--confcutdir=tests/widget", *quick, cwd=ROOT)
+
+
+def test_binders_steps(browser, repository, scripts):
+    install(scripts, "-r", repository / "binder" / "requirements.txt")
+    path = f"{scripts}{os.pathsep}{os.environ['PATH']}"
+    run(repository / "binder" / "postBuild", cwd=repository, env={**os.environ, "PATH": path})
+    run(scripts / "pip", "check")
+    lab = scripts / "jupyter-lab", "--ip=127.0.0.1", "--allow-root"
+    with serving(*lab, cwd=repository) as address:
+        opens_the_first_lesson(browser, address)
+        page_only = f"{address}/voila/render/notebooks/01-tour.ipynb?token={Jupyter.TOKEN}"
+        with page_at(browser, page_only) as page:
+            sees_the_papers_example(Driver(page))
