@@ -14,7 +14,7 @@ from rlocus_widget import command
         (["1/(s+1"], "bracket"),
         (["-1/(x+1)"], "x"),
         (["s^2 exp(-s)"], "unstable at every"),
-        ([""], "empty"),
+        ([""], "Type a transfer function"),
         (["1/s", "--lessons", "here"], "not both"),
         (["--lessons", __file__], "is a file"),
         (["--lessons", ""], "folder"),

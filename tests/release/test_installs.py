@@ -14,9 +14,8 @@ from ..support.servers import FIRST_CELL, ROOT, Jupyter, page_at, serving
 
 
 def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)  # noqa: PLW1510
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -79,7 +78,7 @@ def test_from_a_git_url_with_the_lowest_versions(browser, repository, scripts):
     # These versions have no wheels for later Pythons, where pip's own choice is tested.
     pins = [floor.split(",")[0].replace(">=", "==") for floor in floors]
     pins *= sys.version_info < (3, 12)
-    install(scripts, f"rlocus-widget[app,plot] @ git+{repository.as_uri()}", *pins)
+    install(scripts, f"rlocus-widget[app,plot] @ git+file://localhost{repository}", *pins)
     with serving(scripts / "rlocus-widget") as address, page_at(browser, address) as page:
         first_visit(Driver(page))
     with (
@@ -89,9 +88,9 @@ def test_from_a_git_url_with_the_lowest_versions(browser, repository, scripts):
         sees_the_papers_example(driver)
         driver.drag_in_plane(5 + 5j, 3 + 4j)
         assert driver.settled().figure().shows("zero", [3 + 4j, 3 - 4j], pixels=2)
-    install(scripts, "pytest", "mpmath")
-    quick = ["tests/widget", "tests/core/test_hard_plants.py", "tests/core/test_step_response.py"]
-    run(scripts / "pytest", "-p", "no:cacheprovider", "--confcutdir=tests/widget", *quick, cwd=ROOT)
+    install(scripts, "control", "mpmath", "playwright", "pytest", *pins)
+    others = "tests/widget", "tests/notation", "tests/core", "--ignore=tests/core/test_paper.py"
+    run(scripts / "pytest", "-q", "--disable-warnings", "--tb=short", *others, cwd=ROOT)
 
 
 def test_binders_steps(browser, repository, scripts):

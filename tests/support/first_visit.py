@@ -26,7 +26,6 @@ def sees_the_papers_example(driver):
     assert len(figure.drawn("root")) == 4
     assert driver.text(".rl-badge") == "stable"
     assert "0 < k < 0.07027" in driver.text(".rl-readout")
-    driver.find(".rl-equation mjx-container").wait_for()
     assert "Overshoot" in driver.text(".rl-caption")
 
 
@@ -77,6 +76,7 @@ def types_nonsense(driver):
 
 def first_visit(driver):
     sees_the_papers_example(driver)
+    driver.find(".rl-equation mjx-container").wait_for()
     drags_the_delay_from_0_to_5(driver)
     types_a_lag_and_drags_the_gain(driver)
     types_nonsense(driver)
