@@ -15,6 +15,8 @@ _MAX_MULTIPLICITY = 24
 _TAIL_TERMS = 6
 # Within that radius each further term is at most this share of the one before.
 _TAIL_RATIO = 0.2
+# The share grows with the multiplicity up to this, since rounding blurs such points far more.
+_LARGEST_TAIL_RATIO = 0.45
 _MAX_CENTRING_STEPS = 40
 
 
@@ -109,7 +111,8 @@ def _reach(series: Complexes, order: Ints, sheet_gap: Floats) -> Floats:
     rows, later = np.arange(len(order)), np.arange(1, _TAIL_TERMS + 1)
     leading = np.abs(series[rows, order])
     tail = np.abs(series[rows[:, None], order[:, None] + later])
-    by_tail = _TAIL_RATIO * ((leading[:, None] / tail) ** (1 / later)).min(axis=1)
+    ratio = np.clip(_TAIL_RATIO * order / 2, _TAIL_RATIO, _LARGEST_TAIL_RATIO)
+    by_tail = ratio * ((leading[:, None] / tail) ** (1 / later)).min(axis=1)
     by_sheet = (0.05 * sheet_gap / leading) ** (1 / order)
     return np.asarray(np.minimum(np.minimum(by_tail, by_sheet), 0.25 ** (2 / order)))
 

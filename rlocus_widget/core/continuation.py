@@ -88,8 +88,11 @@ def _advance(family: Family, front: _Front, pace: float) -> tuple[_Front, Bools]
     s = s - second
     s.imag *= off_axis
     length = front.throttle * front.step + 64 * EPS * np.abs(s)
-    moved = np.abs(first) <= _FIRST_CORRECTION * length
-    moved &= np.abs(second) <= _SECOND_CORRECTION * length + 4 * EPS * np.abs(s)
+    jitter = 4 * EPS * np.abs(s)
+    if pace < 1:  # only a careful attempt pays for telling rounding from a bad prediction
+        jitter += family.rounding(s, t) / np.abs(local.slope)
+    moved = np.abs(first) <= _FIRST_CORRECTION * length + jitter
+    moved &= np.abs(second) <= _SECOND_CORRECTION * length + jitter
     moved &= (np.abs(local.slope / front.slope - 1) <= _SLOPE_CHANGE) & (t > front.t)
     moved &= (s.imag > 0) == off_axis
     throttle = np.minimum(1.5 * front.throttle, pace)

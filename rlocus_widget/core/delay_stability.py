@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import TURN, Floats, Table, allowing_infinities, ragged
 from .errors import InputError
 from .plant import Plant
-from .stability import GainSide, Range, Stability
+from .stability import MARGINAL, GainSide, Range, Stability
 
 # |kG| within this ratio of 1 at a peak or trough touches it.
 _TOUCH = 1e-13
@@ -137,4 +137,4 @@ def _fails_at_any_delay(plant: Plant, k: float) -> bool:
 
 def _has_root_at_origin(side: GainSide, k: float) -> bool:
     first = side.profile.intervals[:1]
-    return bool(first.on_level[0, 0] and abs(first.t[0, 0] - math.log(abs(k))) <= _TOUCH)
+    return bool(first.on_level[0, 0] and abs(first.t[0, 0] - math.log(abs(k))) <= MARGINAL)

@@ -19,7 +19,7 @@ from .plant import Plant
 # Gains that agree this closely, as a ratio, are the same crossing.
 _SAME_GAIN = 1e-12
 # At a gain this close to a crossing, as a ratio, the loop is called marginal.
-_MARGINAL = 1e-10
+MARGINAL = 1e-10
 # Roots right of the axis by less than this share of the slowest frequency are on it.
 _AXIS_WIDTH = 1e-7
 
@@ -118,16 +118,16 @@ class GainSide:
     @allowing_infinities
     def verdict(self, log_gain: float) -> Verdict:
         """The loop's stability at one gain."""
-        if log_gain > self.chain_gain + _MARGINAL:
+        if log_gain > self.chain_gain + MARGINAL:
             return Verdict("unstable", math.inf)
-        if log_gain >= self.chain_gain - _MARGINAL:
-            count = count_right_of(self.profile, self.chain_gain - _MARGINAL)
-            from_right = self.profile.intervals.t[-1, 0] < self.chain_gain - _MARGINAL
+        if log_gain >= self.chain_gain - MARGINAL:
+            count = count_right_of(self.profile, self.chain_gain - MARGINAL)
+            from_right = self.profile.intervals.t[-1, 0] < self.chain_gain - MARGINAL
             return _verdict(math.inf if from_right else count, on_axis=True)
         if log_gain > self._complete_until:
             return _verdict(count_right_of(self.profile, log_gain), on_axis=False)
         crossings = self.crossings
-        here = np.abs(crossings.log_gain - log_gain) <= _MARGINAL
+        here = np.abs(crossings.log_gain - log_gain) <= MARGINAL
         along = (self._along_axis[:, 0] <= log_gain) & (log_gain <= self._along_axis[:, 1])
         if not (here.any() or along.any()):
             count = self._counts[np.searchsorted(crossings.log_gain, log_gain)]

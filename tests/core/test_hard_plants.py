@@ -30,6 +30,8 @@ def test_properties(kind):
         pytest.param(4242, id="the edge inside the blur of a fivefold point"),
         pytest.param(6330, id="the same, over the delay"),
         pytest.param(4998, id="a root almost pinned at the origin"),
+        pytest.param(9150, id="a sixfold point beside the origin, over the delay"),
+        pytest.param(10878, id="a fourfold one"),
         pytest.param(6219, id="a zero 1e-11 from a double pole"),
     ],
 )
@@ -43,6 +45,10 @@ def test_a_static_loop_gain_of_almost_minus_one(miss):
     exact = 1 + lambertw(-3 * k * np.exp(-3), np.arange(-20, 21)) / 3
     expected = exact[(exact.real >= -0.7) & (np.abs(exact.imag) <= 30)]
     assert same_points(delay_locus("1/(s-1)", k, -0.7, 3, 30).roots_at(3), expected, 1e-10)
+
+
+def test_no_delay_is_stable_where_a_root_stays_at_the_origin():
+    assert stable_delays("1/(s-1)", 1 + 1e-12, 3) == stable_delays("-1/(s+1)", 1 - 1e-12, 3) == []
 
 
 @pytest.mark.parametrize("times", range(2, 11))
