@@ -15,8 +15,8 @@ _MAX_MULTIPLICITY = 24
 _TAIL_TERMS = 6
 # Within that radius each further term is at most this share of the one before.
 _TAIL_RATIO = 0.2
-# The share grows with the multiplicity up to this, since rounding blurs such points far more.
-_LARGEST_TAIL_RATIO = 0.45
+# For a wide disc the share grows with the multiplicity up to this, as the blur of rounding does.
+_WIDE_TAIL_RATIO = 0.45
 _MAX_CENTRING_STEPS = 40
 
 
@@ -25,7 +25,9 @@ def exit_port(arrival: int, order: int) -> int:
     return (arrival + order - (order + 1) % 2) % (2 * order)
 
 
-def branch_point_hubs(family: Family, s: Complexes, t: Floats, resolution: float) -> Hubs:
+def branch_point_hubs(
+    family: Family, s: Complexes, t: Floats, resolution: float, wide: bool
+) -> Hubs:
     """The branch points at or near the candidates (s, t).
 
     A critical point counts if T is real there to within `resolution` rounding errors.
@@ -61,7 +63,7 @@ def branch_point_hubs(family: Family, s: Complexes, t: Floats, resolution: float
         t=t,
         a=np.log(unit) - np.log(leading) / order,
         b=(1 / order).astype(complex),
-        radius=unit * _reach(series, order, family.sheet_gap(s)),
+        radius=unit * _reach(series, order, family.sheet_gap(s), wide),
         at_infinity=np.zeros(len(s), bool),
         tolerance=tolerance,
     )[found]
@@ -106,12 +108,12 @@ def _multiplicity(series: Complexes, tolerance: Floats, lowest: int) -> tuple[In
     return powers[distances.argmin(axis=1)], distances.min(axis=1)
 
 
-def _reach(series: Complexes, order: Ints, sheet_gap: Floats) -> Floats:
+def _reach(series: Complexes, order: Ints, sheet_gap: Floats, wide: bool = False) -> Floats:
     """How far the leading term describes T, in the series' unit."""
     rows, later = np.arange(len(order)), np.arange(1, _TAIL_TERMS + 1)
     leading = np.abs(series[rows, order])
     tail = np.abs(series[rows[:, None], order[:, None] + later])
-    ratio = np.clip(_TAIL_RATIO * order / 2, _TAIL_RATIO, _LARGEST_TAIL_RATIO)
+    ratio = np.minimum(_TAIL_RATIO * order / 2, _WIDE_TAIL_RATIO) if wide else _TAIL_RATIO
     by_tail = ratio * ((leading[:, None] / tail) ** (1 / later)).min(axis=1)
     by_sheet = (0.05 * sheet_gap / leading) ** (1 / order)
     return np.asarray(np.minimum(np.minimum(by_tail, by_sheet), 0.25 ** (2 / order)))

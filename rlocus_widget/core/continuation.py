@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import EPS, Bools, Complexes, Floats, Ints, Table
+from .errors import ComputationError
 from .family import Family, Mismatch
 from .hubs import Hubs
 from .region import Region
@@ -14,6 +15,8 @@ _FIRST_CORRECTION = 0.25
 _SECOND_CORRECTION = 0.01
 # ... or if T′ changes by more than this share, which betrays a branch point beside the step.
 _SLOPE_CHANGE = 0.7
+# Far from the end, a stride is this share of the way. At h·σ0 = −1e6, branches enter at ln k = −1e6.
+_FAR_STRIDE = 0.2
 # A step that still fails after this many halvings has met something that no hub describes.
 _SMALLEST_THROTTLE = 2.0**-12
 # A lightly damped mode over a long delay spirals for thousands of steps.
@@ -69,13 +72,14 @@ def follow(
         front, moved = _advance(family, front, pace)
         nodes = Nodes(front.arc, front.s, front.t)
         visited.append(nodes if moved.all() else nodes[moved])
-    raise Mismatch(f"a branch needs more than {_MAX_STEPS:,} steps")
+    raise ComputationError(f"A branch needs more than {_MAX_STEPS:,} steps. Shorten the range.")
 
 
 def _advance(family: Family, front: _Front, pace: float) -> tuple[_Front, Bools]:
     """One step of every arc, and which of them were accepted."""
     # Unit arclength in (σ, ω, t), with s measured in safe steps: free of the unit of time.
-    rise = front.throttle / np.hypot(1 / (np.abs(front.slope) * front.step), 1 / family.stride)
+    stride = np.maximum(family.stride, _FAR_STRIDE * (family.stop - front.t))
+    rise = front.throttle / np.hypot(1 / (np.abs(front.slope) * front.step), 1 / stride)
     t = np.minimum(front.t + rise, family.stop)
     tangent = (t - front.t) / front.slope
     s = front.s + tangent * (1 - 0.5 * tangent * front.bend / front.slope)

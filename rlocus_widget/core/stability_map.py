@@ -15,6 +15,7 @@ import numpy as np
 
 from .arrays import TURN, Complexes, Floats, allowing_infinities
 from .delay_stability import stable_delay_ranges, without_delay
+from .errors import InputError
 from .gain_scale import GainScale
 from .plant import Plant
 from .stability import GainSide, Range, Stability
@@ -28,6 +29,7 @@ _EDGE_RESOLUTION = 1 / 600
 # Curves of higher m lie ever deeper in the unstable region, and would only fill it with ink.
 _FEWEST_TURNS = 6
 _MOST_TURNS = 60
+_MOST_WINDOWS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,11 @@ class Charting:
         if height not in self._rows:
             k = float(self._scale.gain(height))
             self._rows[height] = stable_delay_ranges(self._undelayed, k, self._view.right)
+        if len(self._rows[height]) > _MOST_WINDOWS:
+            raise InputError(
+                f"More than {_MOST_WINDOWS} stable ranges of the delay lie side by side, which is "
+                "too many to draw. Lower hmax."
+            )
         return self._rows[height]
 
     def _halves(self, low: float, high: float) -> list[tuple[float, float]]:

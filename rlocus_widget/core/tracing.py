@@ -20,13 +20,16 @@ class _Care(NamedTuple):
     pace: float  # the share of the safe step that is taken
     resolution: float  # branches that miss by fewer rounding errors than this meet
     widenings: int  # how far the traced edge starts from the one asked for
+    wide_hubs: bool = False  # whether expansions at branch points are trusted further out
 
 
 # Trouble comes from features of just the size of a threshold, so each attempt moves them all.
 _ATTEMPTS = (
     _Care(1.0, 128, 0),
-    _Care(0.5, 4096, 1),
-    _Care(0.25, 16, 3),
+    _Care(0.5, 128, 1, wide_hubs=True),
+    _Care(0.5, 4096, 2),
+    _Care(0.25, 16, 3, wide_hubs=True),
+    _Care(0.25, 4096, 4, wide_hubs=True),
     _Care(0.25, 131072, 5),
 )
 # How often one attempt may add the branch points at which it stalled.
@@ -39,7 +42,7 @@ def trace(family: Family, region: Region) -> tuple[Curves, Region]:
     for care in _ATTEMPTS:
         known = -1
         for _ in range(_MAX_DISCOVERIES):
-            hubs = _hubs(family, s, t, care.resolution)
+            hubs = _hubs(family, s, t, care)
             if len(hubs) == known:
                 break
             try:
@@ -60,15 +63,15 @@ def _is_polynomial(family: Family) -> bool:
     return not family.gain_and_delay(np.array([family.stop]))[1][0]
 
 
-def _hubs(family: Family, s: Complexes, t: Floats, resolution: float) -> Hubs:
+def _hubs(family: Family, s: Complexes, t: Floats, care: _Care) -> Hubs:
     found = [pole_and_zero_hubs(family)]
-    far = hub_at_infinity(family, resolution) if _is_polynomial(family) else None
+    far = hub_at_infinity(family, care.resolution) if _is_polynomial(family) else None
     if far is not None:
         found.append(far)
         finite = ~far.covers(np.abs(s - far.centre))
         s, t = s[finite], t[finite]
     if len(s):
-        found.append(branch_point_hubs(family, s, t, resolution))
+        found.append(branch_point_hubs(family, s, t, care.resolution, care.wide_hubs))
     return Hubs.stack(found)
 
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.path import Path
 from pytest import approx
 
-from rlocus_widget import as_plant, root_locus
+from rlocus_widget import InputError, as_plant, root_locus
 from rlocus_widget.core.delay_stability import margins
 from rlocus_widget.core.frequency_response import bode, nyquist
 from rlocus_widget.core.stability import Stability
@@ -104,3 +104,10 @@ def test_map_shading_agrees_with_a_root_count(plant, hmax, kmin, kmax):
             assert inside == {count == 0}, (h, height)
             shaded += count == 0
     assert shaded > 5
+
+
+def test_a_map_with_too_many_windows_is_refused_each_time():
+    charting = Charting(as_plant("(s^2+1)/(s^2+4)"), 4e5, 0, 3)
+    for _ in range(2):
+        with pytest.raises(InputError, match="Lower hmax"):
+            charting.advance(60)

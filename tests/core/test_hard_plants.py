@@ -32,6 +32,7 @@ def test_properties(kind):
         pytest.param(4998, id="a root almost pinned at the origin"),
         pytest.param(9150, id="a sixfold point beside the origin, over the delay"),
         pytest.param(10878, id="a fourfold one"),
+        pytest.param(2550, id="a double point close to a fourfold one"),
         pytest.param(6219, id="a zero 1e-11 from a double pole"),
     ],
 )
@@ -45,6 +46,12 @@ def test_a_static_loop_gain_of_almost_minus_one(miss):
     exact = 1 + lambertw(-3 * k * np.exp(-3), np.arange(-20, 21)) / 3
     expected = exact[(exact.real >= -0.7) & (np.abs(exact.imag) <= 30)]
     assert same_points(delay_locus("1/(s-1)", k, -0.7, 3, 30).roots_at(3), expected, 1e-10)
+
+
+@pytest.mark.parametrize("delay", [1e3, 1e6, 1e9])
+def test_an_edge_far_beyond_the_gains_that_a_float_can_hold(delay):
+    locus = root_locus(Plant([], [0], 1, delay), -3, 1 / delay, omega_max=100 / delay)
+    assert same_points(locus.roots_at(1 / delay) * delay, lambertw(-1, np.arange(-16, 16)), 1e-9)
 
 
 def test_no_delay_is_stable_where_a_root_stays_at_the_origin():
