@@ -15,7 +15,7 @@ _FIRST_CORRECTION = 0.25
 _SECOND_CORRECTION = 0.01
 # ... or if T′ changes by more than this share, which betrays a branch point beside the step.
 _SLOPE_CHANGE = 0.7
-# Far from the end, a stride is this share of the way. At h·σ0 = −1e6, branches enter at ln k = −1e6.
+# Far from the end a stride is this share of the way, since branches enter at ln k ≈ h·σ0.
 _FAR_STRIDE = 0.2
 # A step that still fails after this many halvings has met something that no hub describes.
 _SMALLEST_THROTTLE = 2.0**-12
