@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, pairwise, starmap
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from .sweep import Event, Path, Sweep
 _P = TypeVar("_P")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Branch:
     """The path `s` of one root, with the gain `k` at each point, as |k| grows."""
 
@@ -26,7 +26,7 @@ class Branch:
     k: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Crossing:
     """A root on Re s = sigma0. As |k| grows it enters (+1) or leaves (−1) the region."""
 
@@ -35,7 +35,7 @@ class Crossing:
     direction: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class BranchPoint:
     """A point where `multiplicity` roots meet."""
 
@@ -44,7 +44,7 @@ class BranchPoint:
     multiplicity: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class DelayBranch:
     """The path `s` of one root, with the delay `h` at each point."""
 
@@ -52,7 +52,7 @@ class DelayBranch:
     h: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class DelayCrossing:
     """A root on Re s = sigma0. As h grows it enters (+1) or leaves (−1) the region."""
 
@@ -61,7 +61,7 @@ class DelayCrossing:
     direction: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class DelayBranchPoint:
     """A point where `multiplicity` roots meet."""
 
@@ -94,13 +94,13 @@ class Locus:
     def _listed(
         self, kind: Callable[[complex, float, int], _P], find: Callable[[Sweep], list[Event]]
     ) -> tuple[_P, ...]:
-        rows = []
+        tables = [np.empty((0, 3), complex)]
         for sign, sweep in self._sweeps.items():
-            events = find(sweep)
-            values = self._parameter(sign, np.array([t for _, t, _ in events])).tolist()
-            rows += [(s, value, n) for (s, _, n), value in zip(events, values, strict=True)]
-        rows.sort(key=lambda row: (abs(row[1]), -row[0].imag))
-        return tuple(starmap(kind, rows))
+            tables.append(np.array(find(sweep), complex).reshape(-1, 3))
+            tables[-1][:, 1] = self._parameter(sign, tables[-1][:, 1].real)
+        table = np.concatenate(tables)
+        s, value, n = table[np.lexsort((-table[:, 0].imag, np.abs(table[:, 1])))].T
+        return tuple(map(kind, s.tolist(), value.real.tolist(), n.real.astype(int).tolist()))
 
     def _parameter(self, sign: int, t: Floats) -> Floats:
         return t

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -137,11 +137,11 @@ class Sweep:
         """(s, t, direction) wherever a branch starts or ends on the left edge."""
         paths = self.smooth_paths
         left, top, last = self.region.left, self.region.top, self.traced.family.stop
-        ends = [(p.s.item(0), p.t.item(0), 1) for p in paths if p.t.item(0) > self.first]
-        ends += [(p.s.item(-1), p.t.item(-1), -1) for p in paths if p.t.item(-1) < last]
+        starts = ((p.s.item(0), p.t.item(0), 1) for p in paths if p.t.item(0) > self.first)
+        ends = ((p.s.item(-1), p.t.item(-1), -1) for p in paths if p.t.item(-1) < last)
         return [
             (complex(left, s.imag), t, direction)
-            for s, t, direction in ends
+            for s, t, direction in chain(starts, ends)
             if abs(s) < np.inf and abs(s.real - left) <= abs(top - abs(s.imag))
         ]
 

@@ -13,14 +13,22 @@ from jupyter_client.manager import run_kernel
 from ..support.servers import ROOT
 from .timing import ms, race
 
+# A section yields None to let the kernel's event loop turn, as it does between messages.
+_REMOTE = """
+import asyncio, json
+from {module} import {name} as section
+rows = []
+for row in section.__wrapped__():
+    rows += [row] if row else []
+    await asyncio.sleep(0)
+print(json.dumps(rows))
+"""
+
 
 def in_kernel(section):
     @wraps(section)
     def remote():
-        code = (
-            f"import json; from {__name__} import {section.__name__} as section;"
-            "print(json.dumps(list(section.__wrapped__())))"
-        )
+        code = _REMOTE.format(module=__name__, name=section.__name__)
         printed = []
 
         def collect(message):
@@ -76,6 +84,7 @@ def memory():
     sliders = [w._page.sliders.each[name].slider for name in ("delay", "k", "sigma0")]
     for move in range(1, 4201):
         sliders[move % 3].value = int(rng.integers(501))
+        yield None
         if move % 10 == 0:
             w._page.flush()
         if move % 1000 == 200:
