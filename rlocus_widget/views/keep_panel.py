@@ -31,9 +31,8 @@ class KeepPanel:
         """Write the links for the present state."""
         links = _link("Download the picture (SVG)", "root-locus.svg", "image/svg+xml", self._svg())
         with suppress(*REFUSALS):  # the readout tells why there are no roots
-            links += _link(
-                "Download roots and crossings (CSV)", "root-locus.csv", "text/csv", self._csv()
-            )
+            label = "Download this window’s roots and crossings (CSV)"
+            links += _link(label, "root-locus.csv", "text/csv", self._csv())
         self.widget.value = (
             f'{links}<div class="rl-quiet">To come back to this state, run:</div>'
             f'<pre class="mathjax_ignore tex2jax_ignore">{escape(self._code())}</pre>'

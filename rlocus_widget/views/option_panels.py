@@ -79,9 +79,7 @@ class ComparePanel(_Options):
         pin = button("Pin this locus", "Keep a copy to compare with", self._pin)
         self._unpin = button("Unpin", "Remove the copy", lambda: session.change(pinned=None))
         self._over_gain_only = pade, undelayed
-        self.widget = classed(
-            row(classed(pade, "rl-pade"), undelayed, pin, self._unpin), "rl-options"
-        )
+        self.widget = row(classed(pade, "rl-pade"), undelayed, pin, self._unpin)
 
     def refresh(self, changed: set[str]) -> None:
         super().refresh(changed)
@@ -109,7 +107,7 @@ class AidsPanel(_Options):
             )
         }
         limits = classed(ipw.GridBox([field.widget for field in self.fields.values()]), "rl-pairs")
-        self.widget = ipw.VBox([classed(row(grid, equal), "rl-options"), limits])
+        self.widget = ipw.VBox([row(grid, equal), limits])
 
     def refresh(self, changed: set[str]) -> None:
         super().refresh(changed)

@@ -46,7 +46,7 @@ class PlantPanel:
             for paired in (False, True)
         ]
         grid = classed(ipw.GridBox([field.widget for field in self.fields.values()]), "rl-pairs")
-        self.widget: Any = ipw.VBox([grid, classed(row(*adders, self._remove), "rl-edits")])
+        self.widget: Any = ipw.VBox([grid, row(*adders, self._remove)])
 
     def refresh(self, changed: set[str]) -> None:
         """Follow the model."""
