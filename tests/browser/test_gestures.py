@@ -95,7 +95,7 @@ def test_a_real_zero_slides_along_the_axis(show):
 
 
 def test_a_zero_can_be_dragged_off_the_pole_that_it_cancels(show):
-    driver = show("poles=[0, -1], zeros=[-1], delay=1, k=0.2, view=(-3, 1, -2, 2)")
+    driver = show("poles=[0, -1], zeros=[-1], delay=0.4, k=0.2, view=(-3, 1, -2, 2)")
     driver.drag_in_plane(-1, -2)
     assert driver.settled().figure().shows("zero", [-2], pixels=2)
     assert roots(driver, "poles").tolist() == [-1, 0]

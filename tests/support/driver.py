@@ -143,13 +143,15 @@ class Driver:
         return self
 
     def settled(self):
-        """Wait until nothing in the widget has changed for a moment."""
-        last = None
-        while (now := self.root.inner_html()) != last or "rl-stale" in re.sub(
-            "<style>.*?</style>", "", now, flags=re.S
-        ):
-            last = now
-            self.page.wait_for_timeout(350)
+        """Wait until no work is under way, and nothing in the widget has changed for a moment."""
+
+        def still():
+            before = self.root.inner_html()
+            self.page.wait_for_timeout(500)
+            busy = self.page.evaluate(f"{_KERNEL}?.status == 'busy'")
+            return not (busy or self.find(".rl-stale").count() or before != self.root.inner_html())
+
+        eventually(still, seconds=60)
         return self
 
     def find(self, selector):
