@@ -64,7 +64,7 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
 
     def pin(self) -> None:
         """Keep a copy of the present locus in the figure. Set `pinned` to None to remove it."""
-        self.pinned = self._scene().settings.arguments()
+        self._session.pin()
 
     def to_code(self) -> str:
         """The Python call that recreates the widget as it is now."""

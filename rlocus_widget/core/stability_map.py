@@ -37,6 +37,7 @@ class StabilityMap:
     """Polylines with gaps. The real part is the delay, the imaginary the gain's position."""
 
     scale: GainScale
+    ticks: list[float]  # round gains for the axis
     view: View
     boundaries: Complexes
     stable: Complexes  # closed outlines
@@ -53,6 +54,7 @@ class Charting:
     def __init__(self, plant: Plant, hmax: float, kmin: float, kmax: float) -> None:
         self._undelayed = without_delay(plant)
         self._scale = _scale(plant, hmax, max(kmax, -kmin))
+        self._ticks = self._scale.ticks(kmin, kmax)
         self._view = View(0.0, hmax, *self._scale.position([kmin, kmax]).tolist())
         self._sides = {sign: self._undelayed.side(sign) for sign in ([1, -1] if kmin < 0 else [1])}
         special = [sign * k for sign, side in self._sides.items() for k in _special_gains(side)]
@@ -82,7 +84,8 @@ class Charting:
             for sign, side in self._sides.items()
             for line in _boundaries(side, sign, scale, view, windows)
         ]
-        return StabilityMap(scale, view, _thinned(joined(lines), view), _outlines(rows))
+        boundaries = _thinned(joined(lines), view)
+        return StabilityMap(scale, self._ticks, view, boundaries, _outlines(rows))
 
     def _row(self, height: float) -> list[Range]:
         if height not in self._rows:

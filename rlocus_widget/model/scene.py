@@ -90,8 +90,7 @@ class Scene:
         now = self.settings
         if self.bound is None or is_pure_delay(now.plant):
             return None
-        key = now.plant, now.sigma0, now.kmax, now.kmin, self._window(now)
-        return self.memo("past bound", key, lambda: RootLocus(**vars(trace_within(*key))))
+        return self._over_gain("past bound", now, now.kmin, now.kmax)
 
     @property
     def cursor_locus(self) -> RootLocus | DelayLocus:
@@ -172,9 +171,8 @@ class Scene:
         return min(wanted, round_down(2 * math.pi * _MOST_PAIRS / delay), 1e30)
 
     def _traced(self, name: str, now: Settings) -> RootLocus | DelayLocus:
-        window = self._window(now)
         if now.over == "delay":
-            over_delay = now.k, now.sigma0, now.hmax, window
+            over_delay = now.k, now.sigma0, now.hmax, self._window(now)
             return self.memo(
                 name, (_shape(now), over_delay), lambda: delay_locus(now.plant, *over_delay)
             )
@@ -182,7 +180,10 @@ class Scene:
         kmax, depth = (
             k if k < limit else max(_UP_TO_BOUND * limit, 1e-300) for k in (now.kmax, -now.kmin)
         )
-        key = now.plant, now.sigma0, kmax, 0 - depth, window
+        return self._over_gain(name, now, 0 - depth, kmax)
+
+    def _over_gain(self, name: str, now: Settings, kmin: float, kmax: float) -> RootLocus:
+        key = now.plant, now.sigma0, kmax, kmin, self._window(now)
         return self.memo(name, key, lambda: RootLocus(**vars(trace_within(*key))))
 
 

@@ -73,6 +73,10 @@ class Session:
         """Frame what matters."""
         self.change(**self._framed(self.scene.settings))
 
+    def pin(self) -> None:
+        """Keep a copy of the present locus."""
+        self.change(pinned=self.scene.settings.arguments())
+
     def start_with(self, settings: Settings, **traits: Any) -> None:
         """Show new settings in a view that fits them."""
         self.fresh_starts += 1

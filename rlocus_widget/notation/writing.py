@@ -36,6 +36,11 @@ def rounded_root_text(root: complex, pair: bool = False, digits: int = 4) -> str
     return f"{rounded_text(real, digits)} {sign} {size}" if real else f"{sign}{size}".lstrip("+")
 
 
+def damping_text(root: complex) -> str:
+    """The damping ratio of a root that is not zero, for the eye."""
+    return rounded_text(round(-root.real / abs(root), 10), 3)
+
+
 def root_text(root: complex, sign: str = "") -> str:
     """One root, exactly."""
     if not root.imag:

@@ -18,7 +18,7 @@ from ..core.sampling import Track
 from ..model.editing import moved
 from ..model.memo import REFUSALS
 from ..model.session import Session
-from ..notation.writing import rounded_root_text, rounded_text
+from ..notation.writing import damping_text, rounded_root_text, rounded_text
 from .dragging import Dragging
 from .parts import classed
 from .plot import MARGINS, Plot, bare_figure, set_points
@@ -104,8 +104,7 @@ class Handles:
         if role != "root":
             return [title, *lines, f"Click to go to this {letter}"]
         if s:
-            damping = rounded_text(round(-s.real / abs(s), 10), 3)
-            lines.append(f"damping ζ = {damping}, frequency ωₙ = {rounded_text(abs(s))}")
+            lines.append(f"damping ζ = {damping_text(s)}, frequency ωₙ = {rounded_text(abs(s))}")
         return [title, *lines, f"Drag along the branch to set {letter}"]
 
     def _grab(self, index: int) -> Callable[[complex], None] | None:

@@ -41,17 +41,16 @@ class MapView(Companion):
         return _charting(scene).advance(_SLICE)
 
     def draw(self, scene: Scene) -> str:
-        now, plot = scene.settings, self.plots[0]
+        plot = self.plots[0]
         self._map = chart = _charting(scene).finished
-        ticks = chart.scale.ticks(now.kmin, now.kmax)
         # Keys must match the browser's own printing of each value, so they are kept short.
-        positions = [float(f"{position:.6f}") for position in chart.scale.position(ticks)]
+        positions = [float(f"{position:.6f}") for position in chart.scale.position(chart.ticks)]
         plot.look_at(chart.view)
         with plot.axes[1].hold_sync():
             plot.axes[1].tick_values = positions
             plot.axes[1].tick_labels = {
                 f"{position:f}".rstrip("0").rstrip("."): rounded_text(k)
-                for position, k in zip(positions, ticks, strict=True)
+                for position, k in zip(positions, chart.ticks, strict=True)
             }
         plot.draw({"stable": Layer(chart.stable), "boundary": Layer(chart.boundaries)})
         self._place_point()

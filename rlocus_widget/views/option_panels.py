@@ -76,7 +76,7 @@ class ComparePanel(_Options):
         orders = {"off": 0, **{f"order {n}": n for n in range(1, MAX_PADE_ORDER + 1)}}
         pade = self._trait(ipw.Dropdown(options=orders, description="Padé locus"), "pade_order")
         undelayed = self._trait(_checkbox("Locus with no delay"), "show_undelayed")
-        pin = button("Pin this locus", "Keep a copy to compare with", self._pin)
+        pin = button("Pin this locus", "Keep a copy to compare with", session.pin)
         self._unpin = button("Unpin", "Remove the copy", lambda: session.change(pinned=None))
         self._over_gain_only = pade, undelayed
         self.widget = row(classed(pade, "rl-pade"), undelayed, pin, self._unpin)
@@ -87,9 +87,6 @@ class ComparePanel(_Options):
             self._unpin.disabled = self._session.model.pinned is None
             for control in self._over_gain_only:
                 control.disabled = self._session.model.over != "gain"
-
-    def _pin(self) -> None:
-        self._session.change(pinned=self._session.scene.settings.arguments())
 
 
 class AidsPanel(_Options):

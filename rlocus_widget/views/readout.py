@@ -12,7 +12,7 @@ from ..core.stability import Range
 from ..model.memo import REFUSALS
 from ..model.scene import Scene
 from ..model.session import Session
-from ..notation.writing import rounded_root_text, rounded_text
+from ..notation.writing import damping_text, rounded_root_text, rounded_text
 from .parts import classed, message_html
 
 _MOST_RANGES = 6
@@ -103,8 +103,7 @@ def _dominant(scene: Scene) -> dict[str, list[str]]:
     root = complex(roots[0])
     text = rounded_root_text(root, pair=True)
     if root.imag:
-        damping = rounded_text(round(-root.real / abs(root), 10), 3)
-        text += f" (ζ = {damping}, ωₙ = {rounded_text(abs(root), 3)})"
+        text += f" (ζ = {damping_text(root)}, ωₙ = {rounded_text(abs(root), 3)})"
     if not scene.has_rightmost:
         return {"Rightmost in the window": [text]}
     return {f"Dominant root{'s' * bool(root.imag)}": [text]}
