@@ -1,5 +1,6 @@
 """The public functions. Each takes whatever `as_plant` takes."""
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,12 +8,11 @@ from numpy.typing import ArrayLike
 
 from .core import results
 from .core.arrays import Floats
-from .core.defaults import default_hmax
 from .core.delay_locus import trace_delay_locus
 from .core.delay_stability import stable_delay_ranges, without_delay
 from .core.errors import InputError, brief, real_number
 from .core.gain_locus import gain_range, trace_gain_locus
-from .core.limits import positive_number
+from .core.limits import upper_limit
 from .core.plant import require_proper
 from .core.stability import Range, Stability
 from .core.step_response import closed_loop_step
@@ -79,22 +79,21 @@ def delay_locus(
 def stable_gains(plant: object, kmax: float | None = None, kmin: float = 0) -> list[Range]:
     """The ranges (low, high) of k within [kmin, kmax] on which the loop is asymptotically stable.
 
-    Without `kmax` there is no upper limit, and `high` may be infinite.
+    Without `kmax` there is no upper limit, and `high` may be infinite. So may `kmin` be.
     """
     stability = Stability(as_plant(plant))
-    if kmax is None:
-        return stability.stable_gains(real_number("kmin", kmin))
-    return stability.stable_gains(*gain_range(kmin, kmax))
+    kmax = math.inf if kmax is None else kmax
+    return stability.stable_gains(*gain_range(kmin, kmax, open_ended=True))
 
 
 def stable_delays(plant: object, k: float = 1, hmax: float | None = None) -> list[Range]:
     """The ranges (low, high) of the delay within [0, hmax] on which the loop is stable at gain k.
 
-    Without `hmax`, the search runs past the last range that ends.
+    Without `hmax` there is no upper limit, and `high` may be infinite.
     """
     given, k = as_plant(plant), real_number("k", k)
     require_proper(given)
-    hmax = default_hmax(given, k) if hmax is None else positive_number("hmax", hmax)
+    hmax = upper_limit("hmax", hmax) or math.inf
     return stable_delay_ranges(without_delay(given), k, hmax)
 
 

@@ -25,7 +25,8 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
 
     `plant` is whatever `as_plant` takes. Without it, `poles` and `zeros` give the plant, and
     without those it is the paper's example. Any trait can be given by keyword, and ranges that
-    are left out are chosen from the plant. `views` and `controls` choose what appears.
+    are left out are chosen from the plant. `views` and `controls` choose what appears, and
+    `layout` is that of any ipywidget.
     """
 
     def __init__(
@@ -34,6 +35,7 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
         *,
         views: Sequence[str] = COMPANIONS,
         controls: Sequence[str] = CONTROLS,
+        layout: Any = None,
         **traits: Any,
     ) -> None:
         self._parts = {
@@ -49,7 +51,10 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
             traits.setdefault("companion", self._parts["views"][0])
         # Validated on a model of its own, so that a refusal leaves no half-open widget behind.
         model = _first_state(plant, traits)
-        super().__init__(**{name: getattr(model, name) for name in TRAIT_NAMES})
+        state = {name: getattr(model, name) for name in TRAIT_NAMES}
+        super().__init__(**state, layout={} if layout is None else layout)
+        # A Layout that was handed in may serve other widgets too, so it is not ours to close.
+        self._own_layout = None if self.layout is layout else self.layout
         self._session = Session(self)
         self._page = Page(self._session, **self._parts, code=self.to_code)
         self.add_class("rl-widget")
@@ -89,7 +94,7 @@ class RootLocusWidget(LocusModel, ipw.VBox):  # type: ignore[misc]
         if self.comm is not None and hasattr(self, "_page"):
             self._page.close()
             self._session.close()
-            close_all([self.children, self.layout])
+            close_all([self.children, self._own_layout])
             self._memo.clear()
         super().close()
 

@@ -8,7 +8,7 @@ from .defaults import default_hmax, default_sigma0, default_window, is_neutral, 
 from .delay_family import DelayFamily
 from .errors import GainBoundError, real_number
 from .gain_family import GainFamily
-from .limits import positive_number, scaled_number
+from .limits import positive_number, scaled_number, upper_limit
 from .loop import Loop
 from .plant import Plant, require_proper
 from .region import Region
@@ -25,9 +25,8 @@ def trace_delay_locus(
     require_proper(plant)
     k = real_number("k", k)
     hmax = default_hmax(plant, k) if hmax is None else positive_number("hmax", hmax)
-    if omega_max is not None:
-        omega_max = positive_number("omega_max", omega_max)
-    elif sigma0 is None and is_pure_delay(plant):
+    omega_max = upper_limit("omega_max", omega_max)
+    if not omega_max and sigma0 is None and is_pure_delay(plant):
         omega_max = default_window(hmax)
     if sigma0 is None:
         sigma0 = default_sigma0(replace(plant, delay=hmax), abs(k), omega_max)

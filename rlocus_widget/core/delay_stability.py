@@ -29,14 +29,14 @@ class Crossovers(Table):
     phase_margin: Floats  # the phase of −kG(jω)·e^(−jωh), within ±π
     change: Floats  # what a crossing there adds to the unstable roots as h grows: 2, −2 or 0
 
-    def delays(self, hmax: float) -> tuple[Floats, Floats, Floats]:
+    def delays(self, hmax: float, most: int = _MAX_CROSSINGS) -> tuple[Floats, Floats, Floats]:
         """(added delay, ω, change) of each crossing up to `hmax`, by rising delay."""
         lag = np.where(np.abs(self.phase_margin) < TURN * _SAME_DELAY, 0, self.phase_margin % TURN)
         counts = np.maximum(np.floor((hmax * self.omega - lag) / TURN) + 1, 0)
-        if counts.sum() > _MAX_CROSSINGS:
+        if counts.sum() > most:
             raise InputError(
                 f"Roots cross the imaginary axis {counts.sum():.2g} times up to a delay of "
-                f"{hmax:g}, and the limit is {_MAX_CROSSINGS:,}. Lower hmax."
+                f"{hmax:g}, and the limit is {most:,}. Use a lower hmax."
             )
         owner, rank = ragged(counts.astype(int))
         delays = (lag[owner] + TURN * rank) / self.omega[owner]
@@ -77,8 +77,10 @@ def without_delay(plant: Plant) -> Stability:
     return Stability(replace(plant, delay=0.0))
 
 
-def stable_delay_ranges(undelayed: Stability, k: float, hmax: float) -> list[Range]:
-    """The ranges of h within [0, hmax] on which the loop is stable at gain `k`."""
+def stable_delay_ranges(
+    undelayed: Stability, k: float, hmax: float, most_crossings: int = _MAX_CROSSINGS
+) -> list[Range]:
+    """The ranges of h from 0 to `hmax`, maybe infinite, on which the loop is stable at gain `k`."""
     plant = undelayed.plant
     if k == 0:
         return [(0.0, hmax)] if undelayed.verdict(0).status == "stable" else []
@@ -89,11 +91,18 @@ def stable_delay_ranges(undelayed: Stability, k: float, hmax: float) -> list[Ran
     # The fastest crossover destabilises, and in the end it outruns all the others together.
     rate = found.change @ found.omega / TURN
     last = min(hmax, (2 * len(found) + 2) / rate) if rate > 0 else hmax
-    delays, omega, change = found.delays(last)
+    if last == math.inf and len(found):
+        if not stable_delay_ranges(undelayed, k, TURN / found.omega.min()):
+            return []
+        raise InputError(
+            "Roots touch the imaginary axis again and again without crossing it, so the stable "
+            "ranges never end. Give hmax."
+        )
+    delays, omega, change = found.delays(last, most_crossings)
     later = delays > 0
     cuts = np.concatenate([[0], delays[later], [last]])
     low, high = cuts[:-1], cuts[1:]
-    wide = high - low > _SAME_DELAY * high
+    wide = low < (1 - _SAME_DELAY) * high
     anchor, there = 0, undelayed.verdict(k)
     if (np.abs(found.phase_margin) < 1e-6).any():
         # Roots start on or beside the axis, so count where they have left it.

@@ -22,8 +22,8 @@ class ComputationError(RuntimeError):
     """A result failed its own check, so it is withheld."""
 
 
-def real_number(name: str, value: object) -> float:
-    """`value` as a finite float, or an InputError that calls it `name`."""
+def real_number(name: str, value: object, may_be_infinite: bool = False) -> float:
+    """`value` as a float, or an InputError that calls it `name`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -31,13 +31,14 @@ def real_number(name: str, value: object) -> float:
     try:
         number = float(value)
     except OverflowError:
-        number = math.inf
-    if not math.isfinite(number):
-        raise InputError(f"{name} must be finite, not {number}.")
+        number = -math.inf if value < 0 else math.inf
+    if math.isnan(number) or (math.isinf(number) and not may_be_infinite):
+        wanted = "a number" if may_be_infinite else "finite"
+        raise InputError(f"{name} must be {wanted}, not {number}.")
     return number + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def brief(value: object) -> str:
     """A repr that is short enough for a message."""
-    text = repr(value)
+    text = " ".join(repr(value).split())
     return text if len(text) <= 40 else f"{text[:37]}..."

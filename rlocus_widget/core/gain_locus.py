@@ -6,7 +6,7 @@ from .arrays import allowing_infinities
 from .defaults import default_kmax, default_sigma0, default_window, gain_bound, is_pure_delay
 from .errors import GainBoundError, InputError, real_number
 from .gain_family import GainFamily
-from .limits import positive_number, scaled_number
+from .limits import scaled_number, upper_limit
 from .loop import Loop
 from .plant import Plant
 from .region import Region
@@ -21,9 +21,8 @@ def trace_gain_locus(
 ) -> LocusOverGain:
     """The locus of `plant` on Re s ≥ sigma0, |Im s| ≤ omega_max, for kmin ≤ k ≤ kmax."""
     kmin = real_number("kmin", kmin)
-    if omega_max is not None:
-        omega_max = positive_number("omega_max", omega_max)
-    elif plant.delay and (sigma0 is None or kmax is None) and is_pure_delay(plant):
+    omega_max = upper_limit("omega_max", omega_max)
+    if not omega_max and plant.delay and (sigma0 is None or kmax is None) and is_pure_delay(plant):
         omega_max = default_window(plant.delay)
     if sigma0 is not None:
         sigma0 = scaled_number("sigma0", sigma0)
@@ -53,9 +52,9 @@ def trace_within(
     return LocusOverGain(plant, sigma0, omega_max, sweeps, kmin, kmax)
 
 
-def gain_range(kmin: float, kmax: float) -> tuple[float, float]:
+def gain_range(kmin: float, kmax: float, open_ended: bool = False) -> tuple[float, float]:
     """The checked ends of a range of gains."""
-    kmin, kmax = real_number("kmin", kmin), real_number("kmax", kmax)
+    kmin, kmax = real_number("kmin", kmin, open_ended), real_number("kmax", kmax, open_ended)
     if kmin >= kmax:
         raise InputError(f"kmax = {kmax:g} must be above kmin = {kmin:g}.")
     return kmin, kmax

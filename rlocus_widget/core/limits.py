@@ -1,5 +1,7 @@
 """The sizes past which a request is refused. docs/python.md lists them."""
 
+import math
+
 from .errors import InputError, real_number
 
 MAX_ORDER = 200
@@ -25,6 +27,13 @@ def positive_number(name: str, value: object) -> float:
     if number <= 0:
         raise InputError(f"{name} must be positive, not {number:g}.")
     return number
+
+
+def upper_limit(name: str, value: object) -> float | None:
+    """A positive number, or None if `value` is None or infinity, which both mean no limit."""
+    if value is None or real_number(name, value, may_be_infinite=True) == math.inf:
+        return None
+    return positive_number(name, value)
 
 
 def check_order(order: int) -> None:

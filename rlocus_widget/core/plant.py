@@ -64,6 +64,10 @@ class Plant:
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # A copy is built anew, or its arrays would be writable.
+        return type(self), (self.zeros, self.poles, self.gain, self.delay)
+
     def __repr__(self) -> str:
         return (
             f"Plant(zeros={plain_roots(self.zeros)}, poles={plain_roots(self.poles)}, "

@@ -74,7 +74,8 @@ class Stability:
         if adjoining and self.verdict(0).status == "stable":
             ranges[joint : joint + 2] = [(ranges[joint][0], above[0][1])]
         cut = [(max(low, kmin), min(high, kmax)) for low, high in ranges]
-        return [(low, high) for low, high in cut if high - low > _SAME_GAIN * abs(low)]
+        # Measured against the smaller end, since the other may be infinite.
+        return [(a, b) for a, b in cut if b - a > _SAME_GAIN * min(abs(a), abs(b))]
 
 
 class GainSide:

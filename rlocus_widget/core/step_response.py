@@ -34,7 +34,8 @@ def closed_loop_step(plant: Plant, k: float, times: Floats, work: float = MAX_WO
     At a jump it is the value just after. It is infinite once an unstable loop overflows.
     """
     response = np.zeros(len(times))
-    live = np.flatnonzero(times >= plant.delay)
+    jumps = len(plant.zeros) >= len(plant.poles)
+    live = np.flatnonzero(times >= plant.delay if jumps else times > plant.delay)
     if k == 0 or not len(live):
         return response
     live = live[np.argsort(times[live])]

@@ -13,6 +13,7 @@ from ..core.arrays import Complexes
 from ..core.census import Census, has_rightmost
 from ..core.defaults import gain_bound, is_pure_delay, round_down, round_up
 from ..core.delay_stability import Margins, margins, stable_delay_ranges, without_delay
+from ..core.errors import InputError
 from ..core.gain_locus import trace_within
 from ..core.pade import pade_plant
 from ..core.plant import Plant
@@ -28,6 +29,8 @@ _WINDOW_MARGIN = 1.25
 _MOST_PAIRS = 200
 # A neutral loop is drawn up to this share of its gain bound.
 _UP_TO_BOUND = 0.9999
+# Stable delays past hmax are listed too, if that means visiting at most this many crossings.
+_QUICK_SEARCH = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,15 +65,19 @@ class Scene:
         return self.memo("margins", self._point, lambda: margins(self.stability, self.settings.k))
 
     @property
-    def stable_ranges(self) -> list[Range]:
-        """The stable gains, or the stable delays up to hmax, as the locus varies."""
+    def stable_ranges(self) -> tuple[list[Range], float]:
+        """The stable gains or delays, as the locus varies, and how far they were searched for."""
         now = self.settings
         if now.over == "gain":
-            return self.stability.stable_gains(-math.inf if now.kmin < 0 else 0)
-        key = _shape(now), now.k, now.hmax
-        return self.memo(
-            "delays", key, lambda: stable_delay_ranges(self.undelayed, now.k, now.hmax)
-        )
+            return self.stability.stable_gains(-math.inf if now.kmin < 0 else 0), math.inf
+
+        def search() -> tuple[list[Range], float]:
+            try:
+                return stable_delay_ranges(self.undelayed, now.k, math.inf, _QUICK_SEARCH), math.inf
+            except InputError:
+                return stable_delay_ranges(self.undelayed, now.k, now.hmax), now.hmax
+
+        return self.memo("delays", (_shape(now), now.k, now.hmax), search)
 
     @property
     def locus(self) -> RootLocus | DelayLocus:

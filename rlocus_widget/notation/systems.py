@@ -1,5 +1,6 @@
 """Anything that describes a plant, as a `Plant`."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -14,12 +15,16 @@ def as_plant(system: object, delay: float | None = None) -> Plant:
     """The plant of `system`, with `delay`, if given, in place of its own.
 
     `system` is a Plant, a transfer function as text, a pair (num, den) of coefficients, or a
-    continuous-time SISO system of python-control or scipy.signal.
+    continuous-time SISO system of python-control or scipy.signal. Where text has two readings, a
+    warning says which was taken.
     """
     if isinstance(system, Plant):
         plant = system
     elif isinstance(system, str):
-        plant = read_plant(system).value
+        read = read_plant(system)
+        plant = read.value
+        for note in read.notes:
+            warnings.warn(note, stacklevel=2)
     elif isinstance(system, tuple | list) and len(system) == 2:
         plant = Plant.from_coefficients(*system)
     else:

@@ -89,14 +89,21 @@ def tokenize(text: str, simple: str) -> list[Token]:
     while position < len(simple):
         match = _TOKEN.match(simple, position)
         if not match:
-            cause = "Infinity is not allowed" if simple[position] == "∞" else ""
-            raise error_at(text, position, cause or f"Unknown symbol {text[position]!r}")
+            raise error_at(text, position, _not_a_token(text[position]))
         if match.lastgroup != "space":
             first, *rest = _tokens_of(text, match)
             tokens += [first._replace(spaced=spaced), *rest]
         position, spaced = match.end(), match.lastgroup == "space"
     _check_brackets(text, tokens)
     return [*tokens, Token("end", len(text), len(text))]
+
+
+def _not_a_token(char: str) -> str:
+    if char == "∞":
+        return "Infinity is not allowed"
+    if char == "\\":
+        return "LaTeX is not read: write a fraction as (…)/(…)"
+    return f"Unknown symbol “{char}”" if char.isprintable() else f"Unknown symbol {char!r}"
 
 
 def _tokens_of(text: str, match: re.Match[str]) -> Iterator[Token]:

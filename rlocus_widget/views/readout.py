@@ -40,15 +40,7 @@ class Readout:
     def _facts(self, scene: Scene, drawn: bool) -> str:
         now, verdict = scene.settings, scene.verdict
         count = verdict.unstable_roots
-        facts = {"Unstable roots": [_count_text(count)]}
-        if now.over == "gain":
-            facts["Stable for"] = _ranges_text(scene.stable_ranges, "k", math.inf) or [
-                "no k" if now.kmin < 0 else "no k > 0"
-            ]
-        else:
-            facts["Stable for"] = _ranges_text(scene.stable_ranges, "h", now.hmax) or [
-                f"no h ≤ {rounded_text(now.hmax)}"
-            ]
+        facts = {"Unstable roots": [_count_text(count)], "Stable for": _stable_text(scene)}
         if scene.margins:
             facts["Delay margin"] = [rounded_text(scene.margins.delay)]
         order = self._session.model.pade_order
@@ -73,23 +65,29 @@ def _count_text(count: float) -> str:
     return f"{count:,.0f}" if count < 1e7 else f"about {rounded_text(count, 2)}"
 
 
-def _ranges_text(ranges: list[Range], letter: str, searched_to: float) -> list[str]:
-    texts = []
-    for low, high in ranges[:_MOST_RANGES]:
-        if high == math.inf:
-            texts.append(
-                f"{letter} > {rounded_text(low)}" if low > -math.inf else f"every {letter}"
-            )
-        elif low == -math.inf:
-            texts.append(f"{letter} < {rounded_text(high)}")
-        else:
-            end = (
-                f"≤ {rounded_text(high)} (at least)"
-                if high == searched_to
-                else f"< {rounded_text(high)}"
-            )
-            texts.append(f"{rounded_text(low)} < {letter} {end}")
-    return texts + [f"and {len(ranges) - _MOST_RANGES} more"] * (len(ranges) > _MOST_RANGES)
+def _stable_text(scene: Scene) -> list[str]:
+    now, (ranges, searched_to) = scene.settings, scene.stable_ranges
+    # An end is marginal, unless it is just where the delays or the search end.
+    included = {searched_to}
+    if now.over == "delay" and scene.undelayed.verdict(now.k).status == "stable":
+        included.add(0)
+    texts = [_range_text(*pair, now.letter, included) for pair in ranges[:_MOST_RANGES]]
+    if not ranges:
+        texts.append("no k > 0" if now.over == "gain" and not now.kmin else f"no {now.letter}")
+    if len(ranges) > _MOST_RANGES:
+        texts.append(f"and {len(ranges) - _MOST_RANGES:,} more")
+    if searched_to < math.inf:
+        texts.append(f"searched up to {rounded_text(searched_to)} only")
+    return texts
+
+
+def _range_text(low: float, high: float, letter: str, included: set[float]) -> str:
+    if high == math.inf:
+        endless = low == -math.inf or low in included
+        return f"every {letter}" if endless else f"{letter} > {rounded_text(low)}"
+    after, before = ("≤" if end in included else "<" for end in (low, high))
+    below = f"{letter} {before} {rounded_text(high)}"
+    return below if low == -math.inf else f"{rounded_text(low)} {after} {below}"
 
 
 def _ultimate_text(ranges: list[Range]) -> str:

@@ -114,7 +114,7 @@ def test_dragging_a_root_of_the_delay_locus_sets_the_delay(show):
     driver = show("'exp(-s)/s', k=1, hmax=3, sigma0=-2")
     driver.press("Over delay h")
     assert driver.settled().figure().shows("axis", [1j])
-    assert f"0 < h < {np.pi / 2:.4}" in driver.text(".rl-readout")
+    assert f"0 ≤ h < {np.pi / 2:.4}" in driver.text(".rl-readout")
     assert f"Delay margin: {np.pi / 2 - 1:.4}" in driver.text(".rl-readout")
     driver.drag_in_plane(lag_roots(0, 1, 1)[0], lag_roots(0, 1, 0.7)[0])
     assert driver.settled().value("w.delay") == approx(0.7, rel=0.03)

@@ -1,6 +1,7 @@
 """Bad and oversized requests are refused with their cause, before any large allocation."""
 
 import tracemalloc
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +52,9 @@ def test_oversized_requests(name):
         (lambda: root_locus(PAPER, -1, "5"), "kmax must be a real number"),
         (lambda: root_locus(PAPER, -1, 1, omega_max=0), "omega_max must be positive"),
         (lambda: stable_gains(PAPER, 1, 2), "must be above kmin"),
+        (lambda: stable_gains(PAPER, np.nan), "kmax must be a number"),
         (lambda: stable_delays("s", 1, 1), "improper"),
+        (lambda: stable_delays(PAPER, 1, -np.inf), "hmax must be finite"),
         (lambda: delay_locus("s+1", 1, -1, 1), "improper"),
         (lambda: delay_locus(PAPER, 1, -1, -1), "hmax must be positive"),
         (lambda: delay_locus("(s+1)/(s+2)", 1, -1, 1), "bound"),
@@ -65,7 +68,7 @@ def test_bad_requests(request_, cause):
 
 def test_plants_and_results_cannot_be_changed():
     locus = root_locus(PAPER, -1, 1)
-    for array in (PAPER.poles, locus.branches[0].s, locus.branches[0].k):
+    for array in (PAPER.poles, deepcopy(PAPER).poles, locus.branches[0].s, locus.branches[0].k):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 0
     with pytest.raises(AttributeError):

@@ -69,6 +69,11 @@ def test_neutral_loop_and_its_jumps(k):
     assert y[:8] - y[8:16] == approx(-((-k) ** np.arange(1, 9)), abs=1e-5)
 
 
+@pytest.mark.parametrize("plant", ["exp(-s)/(s+1)", "exp(-s)/s^2", PAPER])
+def test_output_is_exactly_zero_up_to_and_at_the_delay(plant):
+    assert step_response(plant, 1, [-1, 0, 0.5, 1, 2]).tolist()[:4] == [0] * 4
+
+
 def test_stiff_plant():
     def step(n, t):
         return mpmath.invertlaplace(lambda s: (2 / (s + 1) / (s / 1e7 + 1)) ** n / s, t, degree=40)

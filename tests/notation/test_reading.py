@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import re
 
 import numpy as np
 import pytest
@@ -80,7 +81,8 @@ def test_expressions_keep_their_exact_roots(text):
     [("14.49e^-4s/(s+1)", "as 14.49·exp(-4s)"), ("1/s(s+1)", "Divided by all of “s(s+1)”")],
 )
 def test_an_expression_with_two_readings_says_which_was_taken(text, note):
-    assert note in " ".join(read_plant(text).notes)
+    with pytest.warns(UserWarning, match=re.escape(note)):
+        assert as_plant(text) == read_plant(text).value
 
 
 @pytest.mark.parametrize(
@@ -89,6 +91,7 @@ def test_an_expression_with_two_readings_says_which_was_taken(text, note):
         (read_plant, "exp(2s)", "prediction", "character 1"),
         (read_plant, "(1-exp(-s))/s", "different delays", "character 3"),
         (read_plant, "1/(s+a)", "Unknown symbol “a”", "character 6"),
+        (read_plant, r"\frac{1}{s}", "LaTeX", "character 1"),
         (read_plant, "1/((s+1)", "never closed", "character 3"),
         (read_plant, "1/(s+1))", "nothing opens", "character 8"),
         (read_plant, "nan/s", "NaN", "character 1"),

@@ -36,6 +36,35 @@ def test_readout(w):
     assert readout(w).startswith("unstableUnstable roots: 4")
 
 
+@pytest.mark.parametrize(
+    ("plant", "traits", "ranges"),
+    [
+        ("1/(s+1)", {}, "k > 0"),
+        ("1/(s+1)", {"kmin": -1}, "k > −1"),
+        ("-1/(s+1)", {"kmin": -1}, "k < 1"),
+        ("-1/s", {"kmin": -1}, "k < 0"),
+        ("-1/s", {}, "no k > 0"),
+        ("1/s^2", {"kmin": -1}, "no k"),
+        ("1/(s+1)", {"over": "delay", "k": 0.5}, "every h"),
+        ("1/(s-1)", {"over": "delay", "k": 0.5}, "no h"),
+        ("1/s", {"over": "delay", "k": 1, "hmax": 1}, "0 ≤ h < 1.571"),
+        # π/√1.2, then from 2π/√0.8 to 3π/√1.2 and from 4π/√0.8 to 5π/√1.2, far past hmax.
+        (
+            "-1/(s^2+1)",
+            {"over": "delay", "k": 0.2, "hmax": 3},
+            "0 < h < 2.868, 7.025 < h < 8.604, 14.05 < h < 14.34",
+        ),
+        (
+            "-1/(s^2+1)",
+            {"over": "delay", "k": 1e-5, "hmax": 7},
+            "0 < h < 3.142, 6.283 < h ≤ 7, searched up to 7 only",
+        ),
+    ],
+)
+def test_stable_ranges_in_words(make, plant, traits, ranges):
+    assert f"Stable for: {ranges} D" in readout(make(plant, **traits))
+
+
 def test_fields_keep_in_step(w):
     assert not enter(w, "plant", "10 e^(-2s) / (s(s+4))")
     assert [field(w, name).box.value for name in ("poles", "zeros", "gain", "delay")] == [

@@ -40,9 +40,25 @@ def test_constructor_forms(make):
     assert make(delay=2).plant == replace(PAPER, delay=2)
 
 
+def test_a_layout_is_taken_and_a_shared_one_survives_close(make):
+    assert make(layout={"width": "800px"}).layout.width == "800px"
+    shared = ipywidgets.Layout(width="700px")
+    w = make(layout=shared)
+    assert w.layout is shared
+    w.close()
+    assert shared.comm is not None
+
+
 @pytest.mark.parametrize(
     "arguments",
-    [{"pole": [1]}, {"views": ["root"]}, {"controls": 3}, {"kmax": -1}, {"plant": "1/"}],
+    [
+        {"pole": [1]},
+        {"views": ["root"]},
+        {"controls": 3},
+        {"kmax": -1},
+        {"plant": "1/"},
+        {"layout": 3},
+    ],
 )
 def test_a_refused_constructor_leaves_no_widgets_behind(arguments):
     before = len(ipywidgets.widgets.widget._instances)
