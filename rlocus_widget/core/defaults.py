@@ -105,6 +105,11 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
     return -depth
 
 
+def deepest_sigma0(hmax: float) -> float:
+    """Left of this, a branch point over the delay is blurred across many branches."""
+    return -round_up(1e7 / hmax)
+
+
 def default_hmax(plant: Plant, k: float) -> float:
     """A delay past the last stable window, or else a few of the loop's own periods."""
     undelayed = without_delay(plant)

@@ -4,9 +4,16 @@ import math
 from dataclasses import replace
 
 from .arrays import Complexes, allowing_infinities
-from .defaults import default_hmax, default_sigma0, default_window, is_neutral, is_pure_delay
+from .defaults import (
+    deepest_sigma0,
+    default_hmax,
+    default_sigma0,
+    default_window,
+    is_neutral,
+    is_pure_delay,
+)
 from .delay_family import DelayFamily
-from .errors import GainBoundError, real_number
+from .errors import ComputationError, GainBoundError, InputError, real_number
 from .gain_family import GainFamily
 from .limits import positive_number, scaled_number, upper_limit
 from .loop import Loop
@@ -38,7 +45,17 @@ def trace_delay_locus(
 
     loop, log_gain = Loop.of(replace(plant, delay=0.0), k), math.log(abs(k))
     family = DelayFamily(loop, log_gain, hmax, undelayed_roots(loop, log_gain))
-    return LocusOverDelay(plant, sigma0, omega_max, {1: Sweep.of(family, region, 0.0)}, k, hmax)
+    try:
+        sweep = Sweep.of(family, region, 0.0)
+    except (ComputationError, InputError) as error:
+        if not omega_max or sigma0 >= deepest_sigma0(hmax):
+            raise
+        raise InputError(
+            f"sigma0 = {sigma0:g} is too far left for delays up to {hmax:g}: out there, rounding "
+            f"blurs the roots by more than the window. Move sigma0 to {deepest_sigma0(hmax):g} or "
+            "further right."
+        ) from error
+    return LocusOverDelay(plant, sigma0, omega_max, {1: sweep}, k, hmax)
 
 
 def undelayed_roots(loop: Loop, log_gain: float) -> Complexes:

@@ -6,6 +6,7 @@ interval to the next is linear, and a great many intervals are crossed by squari
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,32 @@ from .collocation import STAGES, Cascade, interpolate
 from .errors import ComputationError, InputError
 from .plant import Plant
 
-# Two meshes must agree this well, relative to the larger of 1 and the response so far.
-_TOLERANCE = 5e-8
 # An element covers at most this many radians of any mode that has not yet died away.
 _RADIANS_PER_ELEMENT = 6.0
 # A mode has died away after this many time constants.
 _LIFETIME = 30.0
+# A mode that adds less than this share of the tolerance need not be resolved: Radau's rule treats
+# it as instant. That spares a parasitic pole its dozens of short elements in every delay.
+_NEGLIGIBLE = 0.002
 _MAX_REFINEMENTS = 7
 _MAX_ELEMENTS = 20_000
 # Work is counted in multiplications. One call of numpy costs about as much as _CALL of them.
 _CALL = 10_000
-MAX_WORK = 5e10
+
+
+class Effort(NamedTuple):
+    """How well a response must be known, and what it may cost."""
+
+    # Two meshes must agree this well, relative to the larger of 1 and the response so far.
+    tolerance: float
+    work: float
+
+
+_EXACT = Effort(tolerance=5e-8, work=5e10)
 
 
 @allowing_infinities
-def closed_loop_step(plant: Plant, k: float, times: Floats, work: float = MAX_WORK) -> Floats:
+def closed_loop_step(plant: Plant, k: float, times: Floats, effort: Effort = _EXACT) -> Floats:
     """The output of L/(1 + L), L = k·G·e^(−hs), after a unit step at time 0.
 
     At a jump it is the value just after. It is infinite once an unstable loop overflows.
@@ -42,7 +54,8 @@ def closed_loop_step(plant: Plant, k: float, times: Floats, work: float = MAX_WO
     slowest = 1 / (times.max() or 1)
     if plant.delay:
         cascade = Cascade.of(plant.zeros, plant.poles, k * plant.gain, slowest)
-        response[live] = _delayed(cascade, plant.delay, times[live], work)
+        modes = _noticeable_poles(plant, k, slowest, effort.tolerance)
+        response[live] = _delayed(cascade, modes, plant.delay, times[live], effort)
     elif len(plant.zeros) <= len(plant.poles):
         cascade = Cascade.of(plant.zeros, plant.poles, k * plant.gain, slowest)
         response[live] = _undelayed(cascade, times[live], slowest)
@@ -53,17 +66,32 @@ def closed_loop_step(plant: Plant, k: float, times: Floats, work: float = MAX_WO
     return np.where(np.isnan(response), np.inf, response)
 
 
-def _delayed(cascade: Cascade, delay: float, times: Floats, work: float) -> Floats:
+def _noticeable_poles(plant: Plant, k: float, slowest: float, tolerance: float) -> Complexes:
+    """All poles but the stable ones whose resonance peak in L is negligible."""
+    poles = plant.poles
+    # L at the slowest rate of interest is about the size of the response.
+    points = np.append(poles, slowest)
+    gaps = np.abs(points[:, None] - poles)
+    np.fill_diagonal(gaps, np.maximum(-poles.real, 0))
+    log_size = np.log(np.abs(points[:, None] - plant.zeros)).sum(axis=1) - np.log(gaps).sum(axis=1)
+    log_size += np.log(abs(k)) + np.log(abs(plant.gain))
+    negligible = log_size[:-1] < np.log(_NEGLIGIBLE * tolerance) + min(log_size[-1], 0)
+    return np.asarray(poles[~negligible])
+
+
+def _delayed(
+    cascade: Cascade, modes: Complexes, delay: float, times: Floats, effort: Effort
+) -> Floats:
     periods = times / delay
     # A time that is a multiple of the delay but for rounding belongs to the later interval.
     interval = np.floor(periods * (1 + 2 * EPS))
     share = np.clip(periods - interval, 0, 1)
-    lengths = _mesh(cascade.poles * delay, 1.0 if interval.max() > 1 else share.max())
+    lengths = _mesh(modes * delay, 1.0 if interval.max() > 1 else share.max())
     previous = None
     for _ in range(_MAX_REFINEMENTS):
-        response = _Intervals(cascade, delay, lengths).response(interval, share, work)
-        size = np.maximum.accumulate(np.maximum(np.abs(response), 1))
-        if previous is not None and not (np.abs(response - previous) > _TOLERANCE * size).any():
+        response = _Intervals(cascade, delay, lengths).response(interval, share, effort.work)
+        allowed = effort.tolerance * np.maximum.accumulate(np.maximum(np.abs(response), 1))
+        if previous is not None and not (np.abs(response - previous) > allowed).any():
             return response
         previous, lengths = response, np.repeat(lengths / 2, 2)
     raise ComputationError("The step response did not converge. Ask for a shorter time.")
@@ -126,7 +154,7 @@ class _Intervals:
         if min(marching, squaring) > work:
             raise InputError(
                 f"Simulating {last:.3g} delays of this plant would take too long. "
-                "Ask for a shorter time."
+                "Leave out its fastest modes, or ask for a shorter time."
             )
         if marching < squaring:
             values = self._marched(interval, rows)

@@ -1,25 +1,31 @@
 """A step response over a horizon of its own choice, with overshoot and settling time."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .arrays import Floats, allowing_infinities
 from .delay_stability import crossovers
+from .errors import ComputationError
 from .plant import Plant
 from .stability import Stability
-from .step_response import closed_loop_step
+from .step_response import Effort, closed_loop_step
 
 SETTLING_BAND = 0.02
 _SAMPLES = 1200
+_SAMPLES_PER_DECADE = 40
 # More swings than this cannot be told apart in a plot.
 _MOST_PERIODS = 80
 # An unstable response is shown until it has grown to this size.
 _RUNAWAY = 8.0
 _MAX_EXTENSIONS = 12
-# A companion view must not hold the kernel for more than about a second.
-_WORK = 3e9
+# Finer than a pixel or a printed digit, and no more than about a second of the kernel's time.
+_EFFORT = Effort(tolerance=1e-5, work=3e9)
+
+_Samples = tuple[Floats, Floats]  # times, and the output at each
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +51,34 @@ def summarise_step(stability: Stability, k: float, slowest_root: complex | None)
     swing = abs(slowest_root.imag) if slowest_root is not None else omega.min(initial=np.inf)
     longest = _MOST_PERIODS * 2 * np.pi / swing if 0 < swing < np.inf else np.inf
     longest = max(longest, 6 * delay)
+    sample = partial(_sampled, plant, k, omega.max(initial=side.loop.extent))
     status = stability.verdict(k).status
     if status != "stable" or not k:
-        return _unsettled(plant, k, 3 * horizon, longest if status == "unstable" else 0)
+        return _unsettled(sample, delay, 3 * horizon, longest if status == "unstable" else 0)
     if slowest_root is not None and slowest_root.real < 0:
         horizon = max(horizon, delay - 7 / slowest_root.real)
     final = _final_value(stability, k)
+    horizon = min(horizon, longest)
+    t, y = sample(horizon)
     for _ in range(_MAX_EXTENSIONS):
-        horizon = min(horizon, longest)
-        t, y = _sampled(plant, k, horizon)
         band = SETTLING_BAND * (abs(final) or np.abs(y).max())
         settled = t[np.abs(y - final) > band].max(initial=0)
-        if settled < 0.65 * horizon or horizon == longest:
+        if settled >= 0.7 * horizon and horizon < longest:
+            horizon = min(3 * horizon, longest)
+        elif 0 < max(1.6 * settled, 3 * delay) < 0.75 * horizon:
+            horizon = max(1.6 * settled, 3 * delay)
+        else:
             break
-        horizon *= 3
-    if 0 < settled < 0.45 * horizon:
-        t, y = _sampled(plant, k, max(1.6 * settled, 3 * delay))
-    return _measured(plant, k, StepSummary(t, y, final), band, settled < 0.9 * horizon)
+        # Earlier samples are kept, so that no excursion is forgotten. Closer ones may show more.
+        t, y = _merged((t, y), sample(horizon))
+    whole = _measured(plant, k, StepSummary(t, y, final), band, settles=settled < 0.9 * horizon)
+    return replace(whole, t=t[t <= horizon], y=y[t <= horizon])
+
+
+def _merged(*samples: _Samples) -> _Samples:
+    t, y = np.concatenate(samples, axis=1)
+    t, first = np.unique(t, return_index=True)
+    return t, y[first]
 
 
 def _final_value(stability: Stability, k: float) -> float:
@@ -71,24 +88,33 @@ def _final_value(stability: Stability, k: float) -> float:
     return float(1 / (1 + inverse))
 
 
-def _sampled(plant: Plant, k: float, horizon: float) -> tuple[Floats, Floats]:
+def _sampled(plant: Plant, k: float, fastest: float, horizon: float) -> _Samples:
     delay = plant.delay
     t = np.linspace(0, horizon, _SAMPLES)
-    early = delay + np.geomspace(1e-5, 1, 60) * 20 * t[1]
+    # A slow tail sets the horizon, but the overshoot may be over in a billionth of that.
+    first, last = min(1e-4 * t[1], 0.1 / fastest), 30 * t[1]
+    early = delay + np.geomspace(first, last, int(_SAMPLES_PER_DECADE * math.log10(last / first)))
     kinks = delay * np.arange(1, min(horizon / delay, 150)) if delay else np.empty(0)
     t = np.unique(np.concatenate([t, early[early < horizon], kinks, kinks * (1 - 1e-12)]))
-    return t, closed_loop_step(plant, k, t, _WORK)
+    return t, closed_loop_step(plant, k, t, _EFFORT)
 
 
-def _unsettled(plant: Plant, k: float, horizon: float, longest: float) -> StepSummary:
+def _unsettled(
+    sample: Callable[[float], _Samples], delay: float, horizon: float, longest: float
+) -> StepSummary:
     """Long enough to see an unstable loop grow, and short enough to see how it began."""
     for _ in range(_MAX_EXTENSIONS):
-        t, y = _sampled(plant, k, horizon)
-        runaway = t[np.abs(y) > _RUNAWAY * max(1, abs(y[t >= plant.delay][0]))].min(initial=np.inf)
-        if runaway < np.inf and runaway - plant.delay > 0.7 * (horizon - plant.delay):
+        try:
+            t, y = sample(horizon)
+        except ComputationError:  # rounding errors grow too, long after there is anything to see
+            if horizon < 2 * delay:
+                raise
+            return _unsettled(sample, delay, delay + (horizon - delay) / 3, longest=0)
+        runaway = t[np.abs(y) > _RUNAWAY * max(1, abs(y[t >= delay][0]))].min(initial=np.inf)
+        if runaway < np.inf and runaway - delay > 0.7 * (horizon - delay):
             break
         if runaway < np.inf:
-            horizon = plant.delay + 1.2 * (runaway - plant.delay)
+            horizon = delay + 1.2 * (runaway - delay)
         elif 2 * horizon <= longest / 3:
             horizon *= 2
         else:
@@ -104,7 +130,10 @@ def _measured(
     top = int(np.argmax(y * math.copysign(1, final)))
     last = int(np.flatnonzero(np.abs(y - final) > band).max(initial=0))
     closer = [np.linspace(t[max(i - 1, 0)], t[min(i + 1, len(t) - 1)], 200) for i in (top, last)]
-    around_top, around_last = np.split(closed_loop_step(plant, k, np.concatenate(closer), _WORK), 2)
+    # The next swings may graze the band between two samples.
+    closer[1] = np.append(closer[1], np.linspace(t[last], min(1.25 * t[last], t[-1]), _SAMPLES))
+    around = closed_loop_step(plant, k, np.concatenate(closer), _EFFORT)
+    around_top, around_last = np.split(around, [len(closer[0])])
     best = int(np.argmax(around_top * math.copysign(1, final)))
     peak = max(
         complex(closer[0][best], around_top[best]),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
-from ..core.defaults import default_gain, default_hmax, default_kmax, default_sigma0
+from ..core.defaults import deepest_sigma0, default_gain, default_hmax, default_kmax, default_sigma0
 from ..core.errors import InputError, brief, real_number
 from ..core.limits import positive_number, scaled_number
 from ..core.plant import Plant, plain_roots, require_proper
@@ -40,6 +40,7 @@ class Settings:
         sigma0 = known.get("sigma0")
         if sigma0 is None:
             sigma0 = default_sigma0(plant, max(kmax, -kmin))
+            sigma0 = max(sigma0, deepest_sigma0(hmax)) if over == "delay" else sigma0
         return cls(plant, sigma0, kmin, kmax, k, hmax, over)
 
     @classmethod

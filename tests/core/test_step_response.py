@@ -69,11 +69,6 @@ def test_neutral_loop_and_its_jumps(k):
     assert y[:8] - y[8:16] == approx(-((-k) ** np.arange(1, 9)), abs=1e-5)
 
 
-@pytest.mark.parametrize("plant", ["exp(-s)/(s+1)", "exp(-s)/s^2", PAPER])
-def test_output_is_exactly_zero_up_to_and_at_the_delay(plant):
-    assert step_response(plant, 1, [-1, 0, 0.5, 1, 2]).tolist()[:4] == [0] * 4
-
-
 def test_stiff_plant():
     def step(n, t):
         return mpmath.invertlaplace(lambda s: (2 / (s + 1) / (s / 1e7 + 1)) ** n / s, t, degree=40)
@@ -102,7 +97,8 @@ def test_no_delay_against_scipy(name):
 
 
 def test_exactly_zero_until_the_delay_and_any_order_or_shape_of_times():
-    assert not step_response(PAPER, 0.05, np.linspace(-1, 1, 50)[:-1]).any()
+    for plant in (PAPER, "exp(-s)/(s+1)"):
+        assert not step_response(plant, 1, np.arange(-8, 17) / 8)[:17].any()
     y = step_response(PAPER, 0.05, [[9, 2], [2, 0]])
     assert y[0, 1] == y[1, 0] == approx(step_response(PAPER, 0.05, 2))
 
@@ -121,6 +117,38 @@ def test_overshoot_and_settling_time_of_a_second_order_loop():
     error = np.exp(-0.3 * t) * np.sin(swing * t + np.arccos(0.3)) / swing
     assert step.settling_time == approx(t[np.abs(error) > 0.02].max(), rel=1e-4)
     assert step.settling_time < step.t[-1] < 3 * step.settling_time
+
+
+@pytest.mark.parametrize("slow", [1e-2, 1e-5, 1e-8])
+def test_a_slow_dipole_does_not_hide_a_fast_oscillation(slow):
+    plant = Plant([-1.0001 * slow], [0, -0.1, -slow])
+    step = summarise_step(Stability(plant), 1, -1.0001 * slow)
+    t = np.linspace(0, 100, 100_001)
+    _, y = signal.step(([1], [1, 0.1, 1]), T=t)
+    assert step.overshoot == approx(y.max() - 1, rel=1e-3)
+    assert step.settling_time == approx(t[np.abs(y - 1) > 0.02].max(), rel=1e-3)
+    assert step.settling_time < step.t[-1] < 3 * step.settling_time
+
+
+def test_a_parasitic_pole_does_not_stop_a_long_response():
+    stiff, plain = as_plant("exp(-s)/(s(10s+1)(1e-9s+1))"), as_plant("exp(-s)/(s(10s+1))")
+    step = summarise_step(Stability(stiff), 0.9, None)
+    assert step.t[-1] > 500
+    assert step.y == approx(step_response(plain, 0.9, step.t), abs=1e-6)
+
+
+@pytest.mark.parametrize("k", [1e-14, 0.5])
+def test_a_fast_mode_that_matters_is_resolved_however_small_the_response(k):
+    times = np.array([1e-7, 1e-6, 3e-6, 0.5])
+    exact = 1 - 0.5 * np.exp(-times) - 0.5 * np.exp(-1e6 * times)
+    y = step_response("(0.5/(s+1) + 0.5/(1e-6s+1)) exp(-s)", k, 1 + times)
+    assert y / k == approx(exact, abs=1e-7)
+
+
+def test_a_violently_unstable_loop_is_shown_until_it_runs_away():
+    plant = Plant([-1.6] * 7, [0.7 + 3.7j, 0.7 - 3.7j] * 9 + [-1.3 + 3.6j, -1.3 - 3.6j], 2e9, 1.5)
+    step = summarise_step(Stability(plant), 6e-7, 1.26 + 3.8j)
+    assert 2 < np.abs(step.y).max() < 1000
 
 
 @pytest.mark.parametrize("k", [0.08, 5, -1])

@@ -130,6 +130,14 @@ def test_a_biproper_plant_is_drawn_up_to_its_bound_and_explained(make):
     assert "Unstable roots: infinitely many" in readout(w)
 
 
+def test_an_edge_too_far_left_for_the_delays_is_explained_and_can_be_chosen_anew(make):
+    w = make("1e12/(s(s+1)(s+1e12))", k=0.5, hmax=10, sigma0=-2e12)
+    w.over = "delay"
+    assert "too far left for delays up to 10" in readout(w)
+    w._session.choose_ranges()
+    assert len(drawn(w, "branch"))
+
+
 def test_a_failed_self_check_is_not_passed_off_as_a_picture(w, monkeypatch):
     lose_a_branch(monkeypatch)
     w.delay = 2
