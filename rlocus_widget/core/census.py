@@ -6,13 +6,16 @@ import numpy as np
 
 from .arrays import Complexes, allowing_infinities
 from .crossings import vertical_profile
-from .defaults import gain_bound
+from .defaults import gain_bound, is_neutral
 from .gain_family import GainFamily
 from .loop import Loop
 from .plant import Plant
 from .region import Region
 from .stability import count_right_of
 from .winding import count_roots
+
+# Real parts that agree to this share, of themselves or of 1/h, tie for the rightmost.
+_BESIDE = 1e-3
 
 
 class Census:
@@ -31,10 +34,19 @@ class Census:
         return count_right_of(self._profile, math.log(abs(k)))
 
 
+def dominant_chain(plant: Plant, k: float) -> float | None:
+    """The real part to which a neutral loop's roots tend, if none lies clearly right of it."""
+    if not (k and plant.delay and is_neutral(plant)):
+        return None
+    lag = math.log(abs(k)) + math.log(abs(plant.gain))
+    line = (lag + _BESIDE * min(abs(lag), 1) + 1e-9) / plant.delay
+    return None if Census(plant, line, k).count(k) else lag / plant.delay
+
+
 @allowing_infinities
 def has_rightmost(loop: Loop, k: float, roots: Complexes) -> bool:
     """Whether no root of the delayed `loop` at gain `k` lies right of all of `roots`."""
-    line = roots[0].real + 1e-3 * min(abs(roots[0].real), 1 / loop.delay) + 1e-9 * abs(roots[0])
+    line = roots[0].real + _BESIDE * min(abs(roots[0].real), 1 / loop.delay) + 1e-9 * abs(roots[0])
     line += 1e-9 * loop.scale
     log_gain = math.log(abs(k))
     if (loop.cancelled.real > line).any():

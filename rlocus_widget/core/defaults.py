@@ -51,12 +51,15 @@ def gain_bound(plant: Plant, sigma0: float) -> float:
     return math.exp(exponent) if exponent < 700 else math.inf
 
 
+def _stability_limits(stability: Stability) -> list[float]:
+    return [k for pair in stability.side(1).stable_ranges for k in pair if 0 < k < math.inf]
+
+
 @allowing_infinities
-def default_kmax(stability: Stability, sigma0: float | None = None) -> float:
+def kmax_past_events(stability: Stability) -> float:
     """A gain past the last change of stability, or else past the last branch point."""
-    plant, side = stability.plant, stability.side(1)
+    plant, side, limits = stability.plant, stability.side(1), _stability_limits(stability)
     loop = side.loop
-    limits = [k for pair in side.stable_ranges for k in pair if 0 < k < math.inf]
     crossings = side.crossings.log_gain[np.isfinite(side.crossings.log_gain)]
     log_gains = list(np.log(limits) if limits else crossings[:1])
     if not (plant.delay and log_gains) and len(loop.points):
@@ -65,13 +68,19 @@ def default_kmax(stability: Stability, sigma0: float | None = None) -> float:
     if not log_gains or not (plant.delay or limits):
         beyond = 1.5 * loop.extent * np.exp(np.array([2j]))
         log_gains.append(-loop.log(beyond[:, None] - loop.points)[0].real)
-    kmax = round_up(_HEADROOM * math.exp(np.clip(max(log_gains), -690, 690)))
+    return round_up(_HEADROOM * math.exp(np.clip(max(log_gains), -690, 690)))
+
+
+def default_kmax(stability: Stability, sigma0: float | None = None) -> float:
+    """That gain, or as much of it as a neutral loop's bound allows."""
+    plant, kmax = stability.plant, kmax_past_events(stability)
     if not plant.delay or not is_neutral(plant) or is_pure_delay(plant):
         return kmax
     if sigma0 is not None:
         return min(kmax, round_down(max(NEAR_BOUND * gain_bound(plant, sigma0), 1e-300), 3))
     # The chain must stay left of σ0. Between the last limit and the chain's there is room for both.
     chain = gain_bound(plant, 0)
+    limits = _stability_limits(stability)
     last = max((k for k in limits if k < NEAR_BOUND * chain), default=0.25 * chain)
     return min(kmax, round_down(math.sqrt(last * chain), 3))
 
@@ -103,6 +112,12 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
             break
         depth = round_up(0.6 * depth)
     return -depth
+
+
+def sigma0_past_chain(plant: Plant, k: float) -> float:
+    """A line left of the axis, and of a neutral loop's chain of roots at gain `k`."""
+    lag = math.log(abs(k)) + math.log(abs(plant.gain))
+    return -round_up((max(-lag, 0) + 1) / plant.delay)
 
 
 def deepest_sigma0(hmax: float) -> float:

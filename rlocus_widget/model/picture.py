@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core.arrays import Complexes, Floats
-from ..core.defaults import is_neutral
+from ..core.defaults import gain_bound, is_neutral
 from ..core.delay_stability import crossovers
 from ..core.framing import frame
 from ..core.results import AnyLocus, Branch, LocusOverDelay, LocusOverGain, sweeps_of
@@ -145,7 +145,9 @@ def fitted_view(locus: AnyLocus, on_axis: list[tuple[complex, float]], roots: Co
     """A view of the poles, zeros, branch points, first crossings and rightmost `roots`."""
     plant = locus.plant
     delay = plant.delay if isinstance(locus, LocusOverGain) else locus.hmax
-    frequencies = list(dict.fromkeys(s for s, _ in on_axis if s.imag > 0))
+    # Once a neutral loop's chain has crossed the axis, no one crossing stands out.
+    last = gain_bound(plant, 0) if isinstance(locus, LocusOverGain) else math.inf
+    frequencies = list(dict.fromkeys(s for s, at in on_axis if s.imag > 0 and abs(at) < last))
     # A neutral loop is known by its chain of roots. Any other shows at least its lowest branch.
     lowest = sorted((b.s[-1] for b in locus.branches if b.s[-1].imag > 0), key=np.imag)
     chain = lowest[: 3 if is_neutral(plant) else 1] if delay else []

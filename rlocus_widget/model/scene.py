@@ -10,7 +10,7 @@ import numpy as np
 
 from ..api import DelayLocus, RootLocus, delay_locus
 from ..core.arrays import Complexes
-from ..core.census import Census, has_rightmost
+from ..core.census import Census, dominant_chain, has_rightmost
 from ..core.defaults import gain_bound, is_pure_delay, round_down, round_up
 from ..core.delay_stability import Margins, margins, stable_delay_ranges, without_delay
 from ..core.errors import InputError
@@ -124,6 +124,11 @@ class Scene:
         return max(float(np.floor(total)), len(self.roots))
 
     @property
+    def dominant_chain(self) -> float | None:
+        """Where a neutral loop's chain of roots lies, if that and no single root dominates."""
+        return self.memo("chain", self._point, lambda: dominant_chain(*self._point))
+
+    @property
     def has_rightmost(self) -> bool:
         """Whether the first of `roots` is the rightmost of all the loop's roots."""
         now, roots = self.settings, self.roots
@@ -164,7 +169,8 @@ class Scene:
         features = np.abs(np.append(now.plant.poles, now.plant.zeros).imag).max(initial=0)
         height = features + 20 / delay if delay else 1.0
         roomy = Scene(now, View(-1, 1, -height, height), Memo())
-        return fitted_view(roomy.cursor_locus, roomy.axis_crossings, roomy.roots)
+        rightmost = roomy.roots[: 1 if roomy.dominant_chain is None else 0]
+        return fitted_view(roomy.cursor_locus, roomy.axis_crossings, rightmost)
 
     @property
     def _point(self) -> tuple[Plant, float]:

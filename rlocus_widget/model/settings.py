@@ -3,7 +3,17 @@
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
-from ..core.defaults import deepest_sigma0, default_gain, default_hmax, default_kmax, default_sigma0
+from ..core.census import Census
+from ..core.defaults import (
+    deepest_sigma0,
+    default_gain,
+    default_hmax,
+    default_kmax,
+    default_sigma0,
+    is_neutral,
+    kmax_past_events,
+    sigma0_past_chain,
+)
 from ..core.errors import InputError, brief, real_number
 from ..core.limits import positive_number, scaled_number
 from ..core.plant import Plant, plain_roots, require_proper
@@ -40,6 +50,12 @@ class Settings:
         sigma0 = known.get("sigma0")
         if sigma0 is None:
             sigma0 = default_sigma0(plant, max(kmax, -kmin))
+            if _hides_the_chain(plant, sigma0, k):
+                # Unlike the function, the widget can draw past the bound.
+                kmax = known.get("kmax") or kmax_past_events(stability)
+                k = known.get("k") or default_gain(stability, kmax)
+                known |= {"kmax": kmax, "k": k, "sigma0": sigma0_past_chain(plant, k)}
+                return cls.chosen(plant, **known)
             sigma0 = max(sigma0, deepest_sigma0(hmax)) if over == "delay" else sigma0
         return cls(plant, sigma0, kmin, kmax, k, hmax, over)
 
@@ -90,6 +106,13 @@ def checked(name: str, value: object) -> Any:
     if name == "kmin" and number > 0:
         raise InputError(f"kmin must be zero or negative, not {number:g}.")
     return number
+
+
+def _hides_the_chain(plant: Plant, sigma0: float, k: float) -> bool:
+    """Whether keeping a neutral loop within its bound leaves the axis or every root out."""
+    if not (k and plant.delay and is_neutral(plant)):
+        return False
+    return sigma0 >= 0 or not Census(plant, sigma0, k).count(k)
 
 
 def _slider_hmax(plant: Plant, k: float, over: str) -> float:

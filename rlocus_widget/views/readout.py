@@ -86,8 +86,9 @@ def _range_text(low: float, high: float, letter: str, included: set[float]) -> s
         endless = low == -math.inf or low in included
         return f"every {letter}" if endless else f"{letter} > {rounded_text(low)}"
     after, before = ("≤" if end in included else "<" for end in (low, high))
-    below = f"{letter} {before} {rounded_text(high)}"
-    return below if low == -math.inf else f"{rounded_text(low)} {after} {below}"
+    digits = next((n for n in range(4, 17) if rounded_text(low, n) != rounded_text(high, n)), 17)
+    below = f"{letter} {before} {rounded_text(high, digits)}"
+    return below if low == -math.inf else f"{rounded_text(low, digits)} {after} {below}"
 
 
 def _ultimate_text(ranges: list[Range]) -> str:
@@ -95,8 +96,13 @@ def _ultimate_text(ranges: list[Range]) -> str:
 
 
 def _dominant(scene: Scene) -> dict[str, list[str]]:
-    roots = scene.roots
+    roots, chain = scene.roots, scene.dominant_chain
+    if chain is not None:
+        return {"Dominant roots": [f"an endless chain along Re s = {rounded_text(chain)}"]}
     if not len(roots):
+        plant = scene.settings.plant
+        if not (len(plant.poles) or (scene.settings.k and (plant.delay or len(plant.zeros)))):
+            return {"Roots": ["none, as the loop has no dynamics"]}
         return {"Dominant roots": ["beyond the window" if scene.root_count else "left of σ₀"]}
     root = complex(roots[0])
     text = rounded_root_text(root, pair=True)

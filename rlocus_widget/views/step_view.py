@@ -31,9 +31,10 @@ class StepView(Companion):
         super().__init__(session, Plot(_STYLES, ("Time t", "Output y")))
 
     def draw(self, scene: Scene) -> str:
-        slowest = None
+        slowest: complex | None = scene.dominant_chain
         with suppress(*REFUSALS):  # a hint for the horizon, which can do without
-            slowest = complex(scene.roots[0]) if scene.has_rightmost else None
+            if slowest is None and scene.has_rightmost:
+                slowest = complex(scene.roots[0])
         step = summarise_step(scene.stability, scene.settings.k, slowest)
         y = np.clip(step.y, -1e9, 1e9)
         # The reference is left out of the frame where it would flatten the response.

@@ -44,6 +44,8 @@ def test_readout(w):
         ("-1/(s+1)", {"kmin": -1}, "k < 1"),
         ("-1/s", {"kmin": -1}, "k < 0"),
         ("-1/s", {}, "no k > 0"),
+        # Routh: k > 1, and 1.00001 > k.
+        ("1/(s^3+s^2+0.00001s-1)", {}, "1 < k < 1.00001"),
         ("1/s^2", {"kmin": -1}, "no k"),
         ("1/(s+1)", {"over": "delay", "k": 0.5}, "every h"),
         ("1/(s-1)", {"over": "delay", "k": 0.5}, "no h"),
@@ -128,6 +130,31 @@ def test_a_biproper_plant_is_drawn_up_to_its_bound_and_explained(make):
     assert "up to the bound |k| = 0.3679" in readout(w)
     w.k = 2
     assert "Unstable roots: infinitely many" in readout(w)
+
+
+@pytest.mark.parametrize(
+    "plant", ["(s+1) exp(-s)/(s+10)", "(s-0.8) exp(-s)/(s+2.2)", "-0.985 (s+2.06) exp(-s)/(s+2.02)"]
+)
+def test_a_biproper_plant_opens_with_roots_and_a_slider_that_reaches_instability(make, plant):
+    w = make(plant)
+    assert w.stable
+    assert w.sigma0 < 0
+    assert len(drawn(w, "root"))
+    w.k = w.kmax
+    assert not w.stable
+
+
+@pytest.mark.parametrize("plant", ["exp(-2s)", "(s-0.8) exp(-2s)/(s+2.2)", "(s+1) exp(-2s)/(s+99)"])
+def test_no_single_root_is_called_dominant_where_a_chain_is(make, plant):
+    assert f"chain along Re s = −{np.log(2) / 2:.4}" in readout(make(plant, k=0.5))
+
+
+def test_a_root_right_of_the_chain_dominates(make):
+    assert "chain" not in readout(make("(s+3) exp(-s)/(s+1)", k=0.5))
+
+
+def test_a_loop_with_no_dynamics_says_so(make):
+    assert "Roots: none" in readout(make("2"))
 
 
 def test_an_edge_too_far_left_for_the_delays_is_explained_and_can_be_chosen_anew(make):
