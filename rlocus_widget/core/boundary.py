@@ -4,6 +4,7 @@ The paper assumes that no pole, zero or branch point lies on the edge. Where one
 only touches the edge, the locus is traced in a slightly wider region and clipped afterwards.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,11 +41,14 @@ def whole_plane() -> Boundary:
 
 def clear_boundary(family: Family, hubs: Hubs, region: Region, skip: int) -> Boundary:
     """The narrowest boundary around `region` that roots cross cleanly, after `skip` widenings."""
-    obstacles, clearance = _obstacles(family, hubs)
+    obstacles = _obstacles(family, hubs)
     first_margin = _first_margin(family, region)
-    for widening in range(skip, _MAX_WIDENINGS):
+    # Very short delays need an edge far from the axis, which costs few roots within 1/h.
+    (delay,) = family.gain_and_delay(np.array([family.stop]))[1]
+    affordable = math.ceil(-math.log(first_margin * delay, _MARGIN_GROWTH))
+    for widening in range(skip, max(_MAX_WIDENINGS, affordable)):
         wider = region.widened(first_margin * _MARGIN_GROWTH**widening if widening else 0)
-        edges = None if wider.touches(obstacles, clearance) else family.edges(wider)
+        edges = None if wider.touches(*obstacles) else family.edges(wider)
         found = [_crossings(family, edge) for edge in edges or []]
         clean = [crossings for crossings in found if crossings is not None]
         if edges and len(clean) == len(edges):
@@ -54,14 +58,18 @@ def clear_boundary(family: Family, hubs: Hubs, region: Region, skip: int) -> Bou
     raise Mismatch("no edge near the one asked for is clear of poles and branch points")
 
 
-def _obstacles(family: Family, hubs: Hubs) -> tuple[Complexes, Floats]:
+def _obstacles(family: Family, hubs: Hubs) -> tuple[Complexes, Floats, Floats]:
+    """Points that the edge must avoid, and by how much across and upwards."""
     around_branch_points = np.minimum(hubs.blur * 1e4 ** (1 / hubs.order), hubs.radius)
     clearance = np.where(hubs.is_branch_point, around_branch_points, 1e-3 * hubs.radius)
     relevant = ~(hubs.t > family.stop + 1e4 * hubs.tolerance)
     roots = family.first_roots()
     points = np.concatenate([hubs.centre[relevant], roots])
-    clearance = np.concatenate([clearance[relevant], 1e-7 * np.abs(roots)])
-    return points, np.maximum(clearance, 1e-12 * np.abs(points))
+    share = np.concatenate([np.full(relevant.sum(), 1e-12), np.full(len(roots), 1e-7)])
+    clearance = np.append(clearance[relevant], np.zeros(len(roots)))
+    across = np.maximum(clearance, share * np.abs(points))
+    # Rounding does not move a point off the real axis, however large it is beside the window.
+    return points, across, np.where(points.imag == 0, clearance, across)
 
 
 def _first_margin(family: Family, region: Region) -> float:

@@ -19,9 +19,15 @@ class Region:
         """Which points are inside, or outside by no more than `slack`."""
         return np.asarray((s.real + slack >= self.left) & (np.abs(s.imag) - slack <= self.top))
 
-    def touches(self, s: Complexes, radius: Floats) -> bool:
-        """Whether an edge passes within `radius` of any of the points."""
-        return bool((self.holds(s, radius) & ~self.holds(s, -radius)).any())
+    def select(self, points: Complexes) -> Complexes:
+        """Those of the given poles that are inside, or on an edge but for rounding."""
+        return points[self.holds(points, 1e-14 * np.abs(points))]
+
+    def touches(self, s: Complexes, across: Floats, up: Floats) -> bool:
+        """Whether an edge meets any of the boxes that reach so far each way from the points."""
+        x, y = s.real, np.abs(s.imag)
+        partly_inside = (x + across >= self.left) & (y - up <= self.top)
+        return bool((partly_inside & ((x - across < self.left) | (y + up > self.top))).any())
 
     def widened(self, margin: float) -> "Region":
         """The region with both edges moved outwards."""

@@ -85,8 +85,7 @@ class Locus:
 
     def _roots(self, sign: int, t: float | None) -> Complexes:
         if t is None:
-            poles = self.plant.poles
-            roots = poles[region_of(self).holds(poles, 1e-14 * np.abs(poles))]
+            roots = region_of(self).select(self.plant.poles)
         else:
             roots = self._sweeps[sign].roots(t)
         return roots[np.lexsort((-roots.imag, -roots.real))]

@@ -58,8 +58,7 @@ class Sweep:
     @property
     def fixed_roots(self) -> Complexes:
         """The roots in the region that do not move."""
-        roots = self.traced.family.fixed_roots
-        return roots[self.region.holds(roots, 1e-14 * np.abs(roots))]
+        return self.region.select(self.traced.family.fixed_roots)
 
     def roots(self, t: float) -> Complexes:
         """Every root in the region at `t`, in no order."""

@@ -19,7 +19,8 @@ from ..core.limits import positive_number, scaled_number
 from ..core.plant import Plant, plain_roots, require_proper
 from ..core.stability import Stability
 
-PLANT_NAMES = ("zeros", "poles", "gain", "delay")
+RATIONAL_NAMES = ("zeros", "poles", "gain")  # G(s), without the delay
+PLANT_NAMES = (*RATIONAL_NAMES, "delay")
 RANGE_NAMES = ("sigma0", "kmin", "kmax", "k", "hmax", "over")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from ..model.session import Session
+from ..model.settings import PLANT_NAMES
 from .companion import Companion
 from .frequency_views import BodeView, NyquistView
 from .map_view import MapView
@@ -19,7 +20,7 @@ _VIEWS: dict[str, Callable[[Session], Companion]] = {
     "map": MapView,
 }
 _TITLES = {"step": "Step", "bode": "Bode", "nyquist": "Nyquist", "map": "Stability map"}
-_AFFECTING = {"zeros", "poles", "gain", "delay", "k", "companion"}
+_AFFECTING = {*PLANT_NAMES, "k", "companion"}
 
 
 class CompanionTabs:

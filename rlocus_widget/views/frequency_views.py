@@ -47,11 +47,11 @@ class BodeView(Companion):
         decibels = np.clip(
             response.decibels, *(np.median(response.decibels) + np.array([-1, 1]) * _DECIBEL_SPAN)
         )
-        turns = np.arange(math.floor(degrees.min() / 360), math.ceil(degrees.max() / 360) + 1)
-        critical = 360 * turns[-12:] - 180
+        turns = range(math.floor(degrees.min() / 360), math.ceil(degrees.max() / 360) + 1)
+        critical = [360.0 * turn - 180 for turn in turns[-12:]]
         nearest = 360 * np.rint((at.degrees[1] + 180) / 360) - 180
         diagrams = (
-            (decibels, 0, [0], (marked[0], at.decibels[0], 0), (10, 20, 40, 60, 100)),
+            (decibels, 0, [0.0], (marked[0], at.decibels[0], 0), (10, 20, 40, 60, 100)),
             (degrees, -180, critical, (marked[1], at.degrees[1], nearest), (45, 90, 180, 360)),
         )
         for plot, (values, shown, guides, bar, steps) in zip(self.plots, diagrams, strict=True):

@@ -7,6 +7,7 @@ import ipywidgets as ipw
 
 from ..model.examples import EXAMPLES
 from ..model.session import Session
+from ..model.settings import RATIONAL_NAMES
 from ..notation.writing import plant_latex, rounded_text
 from .parts import button, classed, row
 
@@ -39,7 +40,7 @@ class Header:
         model = self._session.model
         if self._undo:
             self._undo.disabled = not self._session.can_undo
-        if changed & {"poles", "zeros", "gain", *self._written}:
+        if changed & {*RATIONAL_NAMES, *self._written}:
             parts = [r"1 + k\,G(s)\,e^{-hs} = 0", f"G(s) = {plant_latex(model.plant)}"]
             for name, letter in self._written.items():
                 parts.append(rf"{letter} = \text{{{rounded_text(getattr(model, name))}}}")

@@ -9,6 +9,7 @@ import ipywidgets as ipw
 from ..core.view import View
 from ..model.editing import added, removed
 from ..model.session import Session
+from ..model.settings import RATIONAL_NAMES
 from ..notation.reading import read_number, read_plant, read_roots
 from ..notation.writing import number_text, plant_text, roots_text
 from .parts import button, classed, row
@@ -56,7 +57,7 @@ class PlantPanel:
         self._remove.disabled = session.selected is None
         # A half-typed transfer function is not given up for a move of the delay slider.
         new_delay = "delay" in changed and not self.fields["plant"].refused
-        if fresh or new_delay or changed & {"poles", "zeros", "gain"}:
+        if fresh or new_delay or changed.intersection(RATIONAL_NAMES):
             self.fields["plant"].show(plant_text(model.plant), fresh)
             self.fields["gain"].show(number_text(model.gain), fresh)
             for name in ("poles", "zeros"):

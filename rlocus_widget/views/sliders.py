@@ -8,6 +8,7 @@ import ipywidgets as ipw
 
 from ..core.gain_scale import GainScale
 from ..model.session import Session
+from ..model.settings import RATIONAL_NAMES
 from ..model.slider_ranges import STEPS, SliderRange, around, gain_unit, sigma0_range
 from ..notation.reading import read_number
 from ..notation.writing import number_text
@@ -87,7 +88,7 @@ class Sliders:
         fresh = self._fresh_starts != session.fresh_starts
         self._fresh_starts = session.fresh_starts
         ranges = {name: slider.range for name, slider in self.each.items()}
-        if fresh or changed & {"poles", "zeros", "gain"}:
+        if fresh or changed.intersection(RATIONAL_NAMES):
             self._unit = gain_unit(session.scene)
         if fresh:
             ranges["sigma0"] = sigma0_range(session.scene)

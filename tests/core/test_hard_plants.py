@@ -54,6 +54,18 @@ def test_an_edge_far_beyond_the_gains_that_a_float_can_hold(delay):
     assert same_points(locus.roots_at(1 / delay) * delay, lambertw(-1, np.arange(-16, 16)), 1e-9)
 
 
+@pytest.mark.parametrize("hmax", [1e-9, 1e-20])
+def test_a_range_of_delays_that_is_tiny_beside_the_time_constants(hmax):
+    roots = delay_locus("1/(s(s+1))", 1, -3, hmax).roots_at(hmax)
+    assert same_points(roots, np.roots([1, 1 - hmax, 1]), 1e-12)
+
+
+def test_a_fast_real_root_does_not_widen_the_window_that_is_traced():
+    locus = delay_locus("1/((s-1e11)(s+1))", 1e11, -1, 10, omega_max=5)
+    assert locus.roots_at(10)[0] == approx(1e11)
+    assert locus._sweeps[1].traced.spans.arc.max() < 100
+
+
 def test_without_hmax_every_stable_delay_is_listed():
     # Roots of s² + 1 = k·e^(−hs) leave at ω² = 1 − k and enter at ω² = 1 + k.
     k, turn = 0.002, np.arange(1000)

@@ -1,6 +1,7 @@
 """What the controls do and what the widget says, without a browser."""
 
 import asyncio
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -151,6 +152,16 @@ def test_no_single_root_is_called_dominant_where_a_chain_is(make, plant):
 
 def test_a_root_right_of_the_chain_dominates(make):
     assert "chain" not in readout(make("(s+3) exp(-s)/(s+1)", k=0.5))
+
+
+def test_millions_of_turns_of_lag_cost_the_bode_diagram_no_memory(make):
+    w = make("exp(-s)/s", k=1e8)
+    tracemalloc.start()
+    try:
+        assert "no margins" in open_view(w, "bode").caption.value
+        assert tracemalloc.get_traced_memory()[1] < 20e6
+    finally:
+        tracemalloc.stop()
 
 
 def test_a_loop_with_no_dynamics_says_so(make):
