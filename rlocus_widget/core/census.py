@@ -6,10 +6,10 @@ import numpy as np
 
 from .arrays import Complexes, allowing_infinities
 from .crossings import vertical_profile
-from .defaults import gain_bound, is_neutral
+from .defaults import gain_bound, has_chain
 from .gain_family import GainFamily
 from .loop import Loop
-from .plant import Plant
+from .plant import Plant, log_loop_gain
 from .region import Region
 from .stability import count_right_of
 from .winding import count_roots
@@ -36,9 +36,9 @@ class Census:
 
 def dominant_chain(plant: Plant, k: float) -> float | None:
     """The real part to which a neutral loop's roots tend, if none lies clearly right of it."""
-    if not (k and plant.delay and is_neutral(plant)):
+    if not (k and has_chain(plant)):
         return None
-    lag = math.log(abs(k)) + math.log(abs(plant.gain))
+    lag = log_loop_gain(plant, k)
     line = (lag + _BESIDE * min(abs(lag), 1) + 1e-9) / plant.delay
     return None if Census(plant, line, k).count(k) else lag / plant.delay
 

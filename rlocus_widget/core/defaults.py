@@ -8,7 +8,7 @@ from .arrays import allowing_infinities
 from .delay_stability import crossovers, stable_delay_ranges, without_delay
 from .gain_family import GainFamily
 from .loop import Loop
-from .plant import Plant
+from .plant import Plant, log_loop_gain
 from .region import Region
 from .stability import Stability
 
@@ -38,6 +38,11 @@ def is_neutral(plant: Plant) -> bool:
     return len(plant.zeros) == len(plant.poles)
 
 
+def has_chain(plant: Plant) -> bool:
+    """Whether the plant has that chain at its own delay."""
+    return plant.delay > 0 and is_neutral(plant)
+
+
 def is_pure_delay(plant: Plant) -> bool:
     """Whether all roots that move lie on that chain."""
     return is_neutral(plant) and not len(Loop.of(plant).points)
@@ -45,7 +50,7 @@ def is_pure_delay(plant: Plant) -> bool:
 
 def gain_bound(plant: Plant, sigma0: float) -> float:
     """The paper's bound e^(h·σ0)/|G(∞)| on |k|. Infinite unless the loop is neutral."""
-    if not (plant.delay and is_neutral(plant)):
+    if not has_chain(plant):
         return math.inf
     exponent = plant.delay * sigma0 - math.log(abs(plant.gain))
     return math.exp(exponent) if exponent < 700 else math.inf
@@ -74,7 +79,7 @@ def kmax_past_events(stability: Stability) -> float:
 def default_kmax(stability: Stability, sigma0: float | None = None) -> float:
     """That gain, or as much of it as a neutral loop's bound allows."""
     plant, kmax = stability.plant, kmax_past_events(stability)
-    if not plant.delay or not is_neutral(plant) or is_pure_delay(plant):
+    if not has_chain(plant) or is_pure_delay(plant):
         return kmax
     if sigma0 is not None:
         return min(kmax, round_down(max(NEAR_BOUND * gain_bound(plant, sigma0), 1e-300), 3))
@@ -99,7 +104,7 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
     if is_pure_delay(plant) or not gain:
         return -depth
     if is_neutral(plant):
-        chain = (math.log(gain) + math.log(abs(plant.gain))) / delay
+        chain = log_loop_gain(plant, gain) / delay
         if chain + 0.02 / delay >= 0:
             return round_up(chain + 0.1 / delay)
         depth = min(depth, round_down(-0.9 * chain))
@@ -116,8 +121,7 @@ def default_sigma0(plant: Plant, gain: float, omega_max: float | None = None) ->
 
 def sigma0_past_chain(plant: Plant, k: float) -> float:
     """A line left of the axis, and of a neutral loop's chain of roots at gain `k`."""
-    lag = math.log(abs(k)) + math.log(abs(plant.gain))
-    return -round_up((max(-lag, 0) + 1) / plant.delay)
+    return -round_up((max(-log_loop_gain(plant, k), 0) + 1) / plant.delay)
 
 
 def deepest_sigma0(hmax: float) -> float:

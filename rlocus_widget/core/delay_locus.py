@@ -13,7 +13,7 @@ from .defaults import (
     is_pure_delay,
 )
 from .delay_family import DelayFamily
-from .errors import ComputationError, GainBoundError, InputError, real_number
+from .errors import REFUSALS, GainBoundError, InputError, real_number
 from .gain_family import GainFamily
 from .limits import positive_number, scaled_number, upper_limit
 from .loop import Loop
@@ -47,7 +47,7 @@ def trace_delay_locus(
     family = DelayFamily(loop, log_gain, hmax, undelayed_roots(loop, log_gain))
     try:
         sweep = Sweep.of(family, region, 0.0)
-    except (ComputationError, InputError) as error:
+    except REFUSALS as error:
         if not omega_max or sigma0 >= deepest_sigma0(hmax):
             raise
         raise InputError(

@@ -22,6 +22,10 @@ class ComputationError(RuntimeError):
     """A result failed its own check, so it is withheld."""
 
 
+# What a computation may raise without a fault in the program.
+REFUSALS = (InputError, ComputationError)
+
+
 def real_number(name: str, value: object, may_be_infinite: bool = False) -> float:
     """`value` as a float, or an InputError that calls it `name`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:

@@ -1,5 +1,6 @@
 """The plant G(s)·e^(−hs), held as zeros, poles, gain and delay (the paper's section 2)."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Self
@@ -73,6 +74,11 @@ class Plant:
             f"Plant(zeros={plain_roots(self.zeros)}, poles={plain_roots(self.poles)}, "
             f"gain={self.gain}, delay={self.delay})"
         )
+
+
+def log_loop_gain(plant: Plant, k: float) -> float:
+    """ln|k·gain|, even where the product would overflow."""
+    return math.log(abs(k)) + math.log(abs(plant.gain))
 
 
 def require_proper(plant: Plant) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from .arrays import EPS, Complexes, Floats, Ints, allowing_infinities
 from .collocation import STAGES, Cascade, interpolate
 from .errors import ComputationError, InputError
-from .plant import Plant
+from .plant import Plant, log_loop_gain
 
 # An element covers at most this many radians of any mode that has not yet died away.
 _RADIANS_PER_ELEMENT = 6.0
@@ -74,7 +74,7 @@ def _noticeable_poles(plant: Plant, k: float, slowest: float, tolerance: float) 
     gaps = np.abs(points[:, None] - poles)
     np.fill_diagonal(gaps, np.maximum(-poles.real, 0))
     log_size = np.log(np.abs(points[:, None] - plant.zeros)).sum(axis=1) - np.log(gaps).sum(axis=1)
-    log_size += np.log(abs(k)) + np.log(abs(plant.gain))
+    log_size += log_loop_gain(plant, k)
     negligible = log_size[:-1] < np.log(_NEGLIGIBLE * tolerance) + min(log_size[-1], 0)
     return np.asarray(poles[~negligible])
 

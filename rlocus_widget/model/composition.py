@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..core.errors import REFUSALS
 from ..core.results import AnyLocus
 from . import picture as layers
 from .aids import grid_layers, limit_layers
-from .memo import REFUSALS
 from .picture import Layer, Picture
 from .session import Session
 from .settings import Settings

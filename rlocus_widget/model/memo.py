@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from ..core.errors import ComputationError, InputError
+from ..core.errors import REFUSALS
 
 _T = TypeVar("_T")
-# What a computation may raise without a fault in the program.
-REFUSALS = (InputError, ComputationError)
 
 
 class Memo:

@@ -10,9 +10,9 @@ import numpy as np
 from traitlets import Bunch
 
 from ..core.defaults import default_sigma0
+from ..core.errors import REFUSALS
 from ..core.plant import Plant
 from ..core.view import View
-from .memo import REFUSALS
 from .scene import Scene
 from .settings import PLANT_NAMES, RANGE_NAMES, Settings
 from .state import TRAIT_NAMES, LocusModel

@@ -10,7 +10,7 @@ from ..core.defaults import (
     default_hmax,
     default_kmax,
     default_sigma0,
-    is_neutral,
+    has_chain,
     kmax_past_events,
     sigma0_past_chain,
 )
@@ -111,7 +111,7 @@ def checked(name: str, value: object) -> Any:
 
 def _hides_the_chain(plant: Plant, sigma0: float, k: float) -> bool:
     """Whether keeping a neutral loop within its bound leaves the axis or every root out."""
-    if not (k and plant.delay and is_neutral(plant)):
+    if not (k and has_chain(plant)):
         return False
     return sigma0 >= 0 or not Census(plant, sigma0, k).count(k)
 

@@ -7,8 +7,8 @@ import ipywidgets as ipw
 import numpy as np
 
 from ..core.arrays import Complexes
+from ..core.errors import REFUSALS
 from ..core.view import View, joined
-from ..model.memo import REFUSALS
 from ..model.scene import Scene
 from ..model.session import Session
 from .parts import classed, message_html

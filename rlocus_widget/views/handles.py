@@ -13,10 +13,10 @@ import bqplot as bq
 import ipywidgets as ipw
 import numpy as np
 
+from ..core.errors import REFUSALS
 from ..core.results import sweeps_of
 from ..core.sampling import Track
 from ..model.editing import moved
-from ..model.memo import REFUSALS
 from ..model.session import Session
 from ..notation.writing import damping_text, rounded_root_text, rounded_text
 from .dragging import Dragging

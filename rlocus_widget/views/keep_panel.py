@@ -7,7 +7,7 @@ from html import escape
 
 import ipywidgets as ipw
 
-from ..model.memo import REFUSALS
+from ..core.errors import REFUSALS
 from ..model.scene import Scene
 from ..notation.tables import locus_csv
 from .parts import classed

@@ -8,8 +8,8 @@ import ipywidgets as ipw
 import numpy as np
 
 from ..core.defaults import is_pure_delay
+from ..core.errors import REFUSALS
 from ..core.stability import Range
-from ..model.memo import REFUSALS
 from ..model.scene import Scene
 from ..model.session import Session
 from ..notation.writing import damping_text, rounded_root_text, rounded_text

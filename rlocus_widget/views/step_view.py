@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from ..core.errors import REFUSALS
 from ..core.step_summary import SETTLING_BAND, StepSummary, summarise_step
 from ..core.view import View, essential
-from ..model.memo import REFUSALS
 from ..model.picture import box
 from ..model.scene import Scene
 from ..model.session import Session

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as ipw
 from traitlets import TraitError
 
-from ..model.memo import REFUSALS
+from ..core.errors import REFUSALS
 from .parts import classed, message_html, set_class
 
 
